@@ -1,0 +1,52 @@
+#pragma once
+
+#include "base/span.hpp"
+
+#include <cstddef>
+#include <cstdint>
+#include <deque>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace collet {
+
+enum class Severity : std::uint8_t { error, warning };
+
+struct Label {
+  Span span;
+  std::string text;
+};
+
+/// A problem as data; rendering is elsewhere. `labels[0]` is the primary place.
+struct Diagnostic {
+  Severity severity = Severity::error;
+  std::string_view code;
+  std::string message;
+  std::vector<Label> labels;
+  std::vector<std::string> notes;
+  std::string help_text;
+
+  /// Sets the text under the primary place.
+  Diagnostic& here(std::string text);
+  Diagnostic& label(Span span, std::string text);
+  Diagnostic& note(std::string text);
+  Diagnostic& help(std::string text);
+};
+
+class Diagnostics {
+public:
+  /// `code` is always a string literal at the call, so that a test can find every code.
+  Diagnostic& error(std::string_view code, Span span, std::string message);
+  Diagnostic& warning(std::string_view code, Span span, std::string message);
+
+  [[nodiscard]] std::size_t error_count() const { return error_count_; }
+  /// In source order, without repeats of one code at one place.
+  [[nodiscard]] std::vector<Diagnostic> sorted() const;
+
+private:
+  std::deque<Diagnostic> all_;
+  std::size_t error_count_ = 0;
+};
+
+} // namespace collet
