@@ -1,0 +1,26 @@
+cmake_minimum_required(VERSION 3.25)
+
+# Clang builds Collet faster than GCC, so take it when nobody has chosen.
+if(NOT DEFINED CMAKE_CXX_COMPILER AND NOT DEFINED ENV{CXX} AND NOT DEFINED CMAKE_TOOLCHAIN_FILE)
+  find_program(CMAKE_CXX_COMPILER NAMES clang++-19 c++ g++ clang++)
+endif()
+
+project(Collet VERSION 0.1.0 LANGUAGES CXX
+  DESCRIPTION "A language with structured concurrency that compiles to readable C++")
+
+option(COLLET_BUILD_TESTS "Build Collet's own tests" ${PROJECT_IS_TOP_LEVEL})
+option(COLLET_BUILD_COMPILER "Build the compiler as well as the runtime" ON)
+option(COLLET_WARNINGS_AS_ERRORS "Treat C++ warnings in Collet's sources as errors" OFF)
+set(COLLET_SANITIZE "" CACHE STRING "Sanitizers for Collet's own code, as -fsanitize= takes them")
+
+include(cmake/BuildSettings.cmake)
+include(cmake/Layout.cmake)
+
+if(COLLET_BUILD_TESTS)
+  enable_testing()
+endif()
+
+add_subdirectory(runtime)
+if(COLLET_BUILD_COMPILER)
+  add_subdirectory(compiler)
+endif()

@@ -1,0 +1,55 @@
+# Flags for Collet's own sources. Everything here is scoped to Collet's directories,
+# so a project that adds Collet with FetchContent keeps its own settings.
+
+include(CheckLinkerFlag)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, Quick, Debug or RelWithDebInfo" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+
+# Quick is for working on Collet: assertions, no optimisation, no debug information.
+set(CMAKE_CXX_FLAGS_QUICK "-O0")
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+
+add_compile_options(-Wall -Wextra)
+if(COLLET_WARNINGS_AS_ERRORS)
+  add_compile_options(-Werror)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  # Without a timestamp in it, ccache can reuse a precompiled header.
+  add_compile_options("SHELL:-Xclang -fno-pch-timestamp")
+endif()
+if(COLLET_SANITIZE)
+  add_compile_options(-fsanitize=${COLLET_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  add_link_options(-fsanitize=${COLLET_SANITIZE})
+endif()
+
+check_linker_flag(CXX -fuse-ld=lld COLLET_HAS_LLD)
+if(COLLET_HAS_LLD)
+  add_link_options(-fuse-ld=lld)
+endif()
+add_link_options(LINKER:--as-needed)
+
+find_package(Threads REQUIRED)
+find_package(fmt 9 REQUIRED)
+
+# Sets `variable` to the C++ sources under `folder`. Adding a file needs no edit to the build.
+function(collet_glob_sources variable folder)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${folder}/*.cpp")
+  set(${variable} ${sources} PARENT_SCOPE)
+endfunction()
+
+# A target that exists to precompile some headers once, for `REUSE_FROM`.
+function(collet_add_precompiled_headers target)
+  file(CONFIGURE OUTPUT ${target}.cpp CONTENT "")
+  add_library(${target} OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/${target}.cpp)
+  target_precompile_headers(${target} PRIVATE ${ARGN})
+endfunction()

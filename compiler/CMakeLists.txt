@@ -1,0 +1,29 @@
+list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
+find_package(LLVMSupport 19 REQUIRED)
+
+collet_add_precompiled_headers(collet_compiler_headers
+  <algorithm> <cassert> <cstdint> <deque> <functional> <map> <memory> <optional> <set> <span> <string>
+  <string_view> <unordered_map> <unordered_set> <utility> <variant> <vector> <fmt/format.h>)
+target_link_libraries(collet_compiler_headers PRIVATE fmt::fmt LLVM::Support)
+
+# One library for each stage. A stage may use only the stages that it names, and theirs.
+function(collet_add_stage stage)
+  collet_glob_sources(sources ${stage})
+  list(FILTER sources EXCLUDE REGEX "/(main|[a-z_]+_test)\\.cpp$")
+  if(NOT sources)
+    file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+    set(sources ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
+  endif()
+  add_library(collet_${stage} STATIC ${sources})
+  target_include_directories(collet_${stage} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(collet_${stage} PUBLIC ${ARGN})
+  target_precompile_headers(collet_${stage} REUSE_FROM collet_compiler_headers)
+endfunction()
+
+collet_add_stage(base fmt::fmt LLVM::Support)
+collet_add_stage(syntax collet_base)
+collet_add_stage(sema collet_syntax)
+collet_add_stage(ir collet_sema)
+collet_add_stage(flow collet_ir)
+collet_add_stage(emit collet_ir)
+collet_add_stage(driver collet_flow collet_emit)

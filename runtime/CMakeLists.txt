@@ -1,0 +1,43 @@
+find_package(CURL REQUIRED)
+find_package(Boost 1.74 CONFIG REQUIRED)
+
+function(collet_add_runtime_library name)
+  if(NOT ARGN)
+    file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+    set(ARGN ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
+  endif()
+  add_library(collet_${name} STATIC ${ARGN})
+  add_library(Collet::${name} ALIAS collet_${name})
+  set_target_properties(collet_${name} PROPERTIES
+    EXPORT_NAME ${name}
+    ARCHIVE_OUTPUT_DIRECTORY $<1:${COLLET_LIB_DIR}>
+    POSITION_INDEPENDENT_CODE ON)
+  target_include_directories(collet_${name}
+    PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
+    PRIVATE src)
+  target_compile_features(collet_${name} PUBLIC cxx_std_20)
+  target_compile_options(collet_${name} PRIVATE -ffunction-sections -fdata-sections -fno-semantic-interposition)
+  # Programs link these libraries, so they are optimised even when the compiler is not.
+  if(NOT COLLET_SANITIZE)
+    target_compile_options(collet_${name} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O2>)
+  endif()
+endfunction()
+
+collet_glob_sources(runtime_sources src)
+collet_glob_sources(http_sources src/http)
+collet_glob_sources(json_sources src/json)
+list(REMOVE_ITEM runtime_sources ${http_sources} ${json_sources})
+
+collet_add_runtime_library(runtime ${runtime_sources})
+target_link_libraries(collet_runtime PUBLIC Threads::Threads PRIVATE fmt::fmt)
+
+collet_add_runtime_library(http ${http_sources})
+target_link_libraries(collet_http
+  PUBLIC collet_runtime PRIVATE fmt::fmt CURL::libcurl $<BUILD_INTERFACE:Boost::headers>)
+
+collet_add_runtime_library(json ${json_sources})
+target_link_libraries(collet_json PUBLIC collet_runtime PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
+
+if(COLLET_BUILD_TESTS)
+  add_subdirectory(tests)
+endif()
