@@ -1,0 +1,21 @@
+#pragma once
+
+// Every limit that the compiler states. Going past one is `[limit-exceeded]`; docs/reference/source.md lists
+// them.
+
+#include <cstddef>
+
+namespace collet::limits {
+
+/// Bytes in one source file.
+inline constexpr std::size_t source_bytes = std::size_t{64} << 20U;
+/// Bytes in all the files of a program; spans have 32 bits.
+inline constexpr std::size_t program_bytes = std::size_t{1} << 30U;
+/// Levels of brackets, blocks, prefix operators, types and patterns inside one another.
+inline constexpr unsigned nesting = 256;
+/// Links in a chain such as `a + b + …`, `a.f().g()…` or `else if …`, with those of the chains inside it.
+inline constexpr unsigned chain_links = 10'000;
+/// Syntax errors reported for one file.
+inline constexpr unsigned syntax_errors = 100;
+
+} // namespace collet::limits
