@@ -2,9 +2,8 @@ list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 find_package(LLVMSupport 19 REQUIRED)
 
 collet_add_precompiled_headers(collet_compiler_headers
-  <algorithm> <cassert> <cstdint> <deque> <functional> <map> <memory> <optional> <set> <span> <string>
-  <string_view> <unordered_map> <unordered_set> <utility> <variant> <vector> <fmt/format.h>)
-target_link_libraries(collet_compiler_headers PRIVATE fmt::fmt LLVM::Support)
+  algorithm cassert cstdint deque functional map memory optional set span string string_view
+  unordered_map unordered_set utility variant vector fmt/format.h)
 
 # One library for each stage. A stage may use only the stages that it names, and theirs.
 function(collet_add_stage stage)
@@ -17,7 +16,7 @@ function(collet_add_stage stage)
   add_library(collet_${stage} STATIC ${sources})
   target_include_directories(collet_${stage} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(collet_${stage} PUBLIC ${ARGN})
-  target_precompile_headers(collet_${stage} REUSE_FROM collet_compiler_headers)
+  collet_use_precompiled_headers(collet_${stage} collet_compiler_headers)
 endfunction()
 
 collet_add_stage(base fmt::fmt LLVM::Support)

@@ -3,8 +3,7 @@
 find_package(GTest REQUIRED)
 
 collet_add_precompiled_headers(collet_test_headers
-  <gtest/gtest.h> <atomic> <chrono> <coroutine> <functional> <mutex> <string> <thread> <vector>)
-target_link_libraries(collet_test_headers PRIVATE GTest::gtest Threads::Threads fmt::fmt)
+  gtest/gtest.h atomic chrono coroutine functional mutex string thread vector)
 
 file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
 list(REMOVE_ITEM folders CMakeLists.txt)
@@ -20,7 +19,7 @@ foreach(folder IN LISTS folders)
   if(TARGET collet_${folder})
     target_link_libraries(${folder}_tests PRIVATE collet_${folder})
   endif()
-  target_precompile_headers(${folder}_tests REUSE_FROM collet_test_headers)
+  collet_use_precompiled_headers(${folder}_tests collet_test_headers)
   add_test(NAME runtime.${folder} COMMAND ${folder}_tests --gtest_brief=1)
   set_tests_properties(runtime.${folder} PROPERTIES LABELS runtime TIMEOUT 600)
 endforeach()
