@@ -1,0 +1,130 @@
+#pragma once
+
+// What the checker learnt about a program's declarations.
+
+#include "base/arena.hpp"
+#include "sema/types.hpp"
+#include "syntax/file.hpp"
+
+#include <deque>
+#include <optional>
+
+namespace collet::sema {
+
+struct Body;
+
+struct Module {
+  std::string name;
+  std::string package; ///< `a.b`, or empty
+  bool is_standard = false;
+};
+
+struct Declaration {
+  std::string_view name;
+  Span span; ///< of the name
+  const Module* module = nullptr;
+  const syntax::Item* item = nullptr;
+  bool is_public = false;
+
+  [[nodiscard]] bool has_attribute(std::string_view attribute) const;
+  /// The text of the first attribute of that name, or an empty view.
+  [[nodiscard]] std::string_view attribute(std::string_view attribute) const;
+};
+
+/// What `where T is …` can ask for, one bit each.
+namespace bound {
+inline constexpr unsigned copy = 1, clone = 2, ordered = 4, number = 8, integer = 16, floating = 32,
+                          plain = 64;
+/// Implied by using the parameter in `fail<…>`.
+inline constexpr unsigned error = 128;
+} // namespace bound
+
+struct Generic {
+  std::string_view name;
+  Span span;
+  std::size_t position = 0;
+  bool is_effect = false;
+  unsigned bounds = 0;
+};
+
+struct Field {
+  std::string_view name;
+  Span span;
+  Type type = nullptr;
+};
+
+struct Variant {
+  std::string_view name;
+  Span span;
+  std::vector<Field> fields;
+};
+
+enum class TypeForm : std::uint8_t { record, choice, intrinsic, error, event, alias };
+
+struct TypeDeclaration : Declaration {
+  TypeForm form = TypeForm::record;
+  std::size_t id = 0;
+  Class mark = Class::copy;
+  bool is_capability = false;
+  bool takes_any_class = false; ///< `Maybe` and `Result`, which inherit the class of their arguments
+  std::deque<Generic> generics;
+  /// A union has one or more; a record, error, event or `Box` has exactly one.
+  /// An event's last field is `source`, which the runtime fills in.
+  std::vector<Variant> variants;
+  Type aliased = nullptr;
+
+  /// The name that patterns and printing use.
+  [[nodiscard]] std::string_view spelling() const;
+};
+
+struct Parameter {
+  std::string_view name;
+  Span span;
+  Type type = nullptr;
+  Mode mode = Mode::value;
+  bool any_integer = false; ///< declared `Count`
+};
+
+/// A constant, or a context variable's default, is a function without parameters.
+enum class FunctionKind : std::uint8_t { function, constant, context, test };
+
+struct Function : Declaration {
+  FunctionKind kind = FunctionKind::function;
+  std::string_view owner; ///< `Stack` in `Stack.push`
+  bool is_exported = false;
+  bool has_self = false;
+  std::deque<Generic> generics;
+  std::vector<Parameter> parameters;
+  Type result = nullptr;  ///< the success value
+  Type effects = nullptr; ///< of kind `effects`
+  Body* body = nullptr; ///< absent for an intrinsic, and in a library function that the program never reaches
+  bool has_errors = false;
+
+  [[nodiscard]] bool is_intrinsic() const { return item->is_intrinsic; }
+  [[nodiscard]] std::string full_name() const;
+};
+
+/// The prelude's types that the language itself speaks of.
+struct Prelude {
+  using Known = const TypeDeclaration*;
+  Known maybe{}, result{}, box{}, string{}, vec{}, map{}, duration{}, instant{}, clock{};
+  Known task{}, shared_task{}, group{}, daemon{}, crash_action{}, event_source{}, sender{}, shared_sender{},
+      shared_receiver{};
+  Known cancelled{}, panicked{}, timed_out{};
+};
+
+/// Positions of the variants of `Maybe` and `Result`.
+inline constexpr std::size_t some_variant = 0, none_variant = 1, ok_variant = 0, err_variant = 1;
+
+struct Program {
+  Arena arena;
+  Types types;
+  Prelude prelude;
+  std::deque<Module> modules;
+  std::deque<TypeDeclaration> declarations;
+  std::deque<Function> functions;
+  const Module* entry = nullptr;
+  const Function* main = nullptr; ///< optional
+};
+
+} // namespace collet::sema

@@ -1,0 +1,63 @@
+#pragma once
+
+#include "sema/type.hpp"
+
+#include <functional>
+#include <memory>
+
+namespace collet::sema {
+
+struct FieldType {
+  std::string_view name; ///< a tuple's are "0", "1", …
+  Type type;
+};
+
+/// Makes and owns types, and answers questions about them.
+class Types {
+public:
+  Types();
+  ~Types();
+  Types(const Types&) = delete;
+  Types& operator=(const Types&) = delete;
+
+  Type invalid, never, unit, boolean, character, no_errors, pure;
+
+  [[nodiscard]] Type scalar(Scalar which) const;
+  Type named(const TypeDeclaration* declaration, std::vector<Type> arguments = {});
+  Type tuple(std::vector<Type> items);
+  Type record(std::vector<FieldType> fields);
+  Type array(Type element, std::uint64_t length);
+  Type view(Type element, bool is_mutable);
+  Type pointer(Type pointee, bool is_mutable);
+  Type function(std::vector<Type> parameters, std::vector<Mode> modes, Type result, Type effects);
+  /// The union of errors and sets of errors.
+  Type errors(const std::vector<Type>& parts);
+  /// Each of `open` may itself be effects, whose errors are not taken over.
+  Type effects(EffectMask mask, Type errors, const std::vector<Type>& open = {});
+  Type parameter(const Generic* generic);
+  Type placeholder(TypeKind kind, std::uint64_t number);
+
+  /// Replaces each parameter by the argument at its `Generic::position`. An effect parameter's is of kind
+  /// `effects`.
+  Type substitute(Type type, std::span<const Type> arguments);
+  /// `type` with `change` applied to each of its direct arguments.
+  Type map_arguments(Type type, const std::function<Type(Type)>& change);
+
+  /// The fields of a record, tuple, event, `Box` or one member of a set of errors, or of a union's variant.
+  std::vector<FieldType> fields(Type type, std::size_t variant = 0);
+
+  Class class_of(Type type);
+  bool is_copy(Type type) { return class_of(type) == Class::copy; }
+  bool is_linear(Type type) { return class_of(type) == Class::linear; }
+  bool is_cloneable(Type type);
+  /// Whether it is a view or a capability, or a tuple, `Maybe` or `Result` with one in it.
+  static bool holds_borrow(Type type);
+
+private:
+  Type intern(TypeData data);
+
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+} // namespace collet::sema
