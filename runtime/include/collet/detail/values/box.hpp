@@ -1,0 +1,49 @@
+#pragma once
+
+#include "collet/detail/values/memory.hpp"
+#include "collet/detail/values/structure.hpp"
+
+namespace collet::detail {
+
+/// One value on the heap. `T` may be incomplete where the type is named.
+template <class T> class Box {
+public:
+  constexpr Box() noexcept = default;
+  Box(Box&& other) noexcept : content_(other.content_) { other.content_ = nullptr; }
+  Box& operator=(Box&& other) noexcept {
+    // `other` may be owned by the present content, so that is dropped last.
+    Box incoming(std::move(other));
+    swap_values(content_, incoming.content_);
+    return *this;
+  }
+  ~Box() {
+    if (content_ != nullptr) destroy_and_free(content_, 1);
+  }
+
+  static Box make(T value) {
+    Box box;
+    box.content_ = new (allocate_for<T>()) T(std::move(value));
+    return box;
+  }
+
+  bool is_empty() const { return content_ == nullptr; }
+  T& value() { return *content_; }
+  const T& value() const { return *content_; }
+
+  // The runtime may print or compare an error whose box was moved out, so these allow an empty one.
+  bool equals(const Box& other) const {
+    return is_empty() || other.is_empty() ? content_ == other.content_
+                                          : detail::equal(value(), other.value());
+  }
+  int compare(const Box& other) const { return detail::compare(value(), other.value()); }
+  void hash(Hasher& hasher) const { detail::hash(hasher, value()); }
+  void show(Printer& printer) const {
+    if (!is_empty()) detail::show(printer, value());
+  }
+  Box clone() const { return is_empty() ? Box() : make(detail::clone(value())); }
+
+private:
+  T* content_ = nullptr;
+};
+
+} // namespace collet::detail

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "collet/detail/values/structure.hpp"
+
+namespace collet::detail {
+
+template <class T> inline constexpr bool is_box = false;
+template <class T> inline constexpr bool is_box<Box<T>> = true;
+
+/// `Maybe<T>{}` is None, and then `value` is in its empty state.
+template <class T> struct Maybe {
+  struct NoFlag {};
+
+  T value{};
+  /// A box is None when it is empty, which keeps the nodes of trees and lists small.
+  [[no_unique_address]] std::conditional_t<is_box<T>, NoFlag, bool> present{};
+
+  static constexpr Maybe some(T value) {
+    if constexpr (is_box<T>)
+      return {std::move(value), {}};
+    else
+      return {std::move(value), true};
+  }
+
+  constexpr bool is_some() const {
+    if constexpr (is_box<T>)
+      return !value.is_empty();
+    else
+      return present;
+  }
+
+  bool equals(const Maybe& other) const {
+    return is_some() == other.is_some() && (!is_some() || detail::equal(value, other.value));
+  }
+  int compare(const Maybe& other) const {
+    if (is_some() && other.is_some()) return detail::compare(value, other.value);
+    return detail::compare(is_some(), other.is_some());
+  }
+  void hash(Hasher& hasher) const {
+    hasher.add(is_some());
+    if (is_some()) detail::hash(hasher, value);
+  }
+  Maybe clone() const { return is_some() ? some(detail::clone(value)) : Maybe{}; }
+  void show(Printer& printer) const {
+    if (is_some())
+      show_wrapped(printer, "Some", "value", value);
+    else
+      printer.write("None");
+  }
+};
+
+} // namespace collet::detail
