@@ -1,0 +1,71 @@
+// What the layers above plug into the scheduler, and what they may ask of it.
+#pragma once
+
+#include "collet/detail/jobs/async.hpp"
+
+namespace collet::detail {
+
+/// Where an idle worker waits for I/O. Until one is installed, workers wait on a futex.
+class Poller {
+public:
+  virtual ~Poller() = default;
+
+  /// Waits for events, a `wake` or the timeout (negative: none; 0: only looks), and claims and wakes the
+  /// tasks that are ready. It may return early. One worker at a time calls it, outside any task.
+  virtual void poll(i64 timeout_nanoseconds) noexcept = 0;
+  /// Makes the current `poll` return, or else the next one. Any thread may call it.
+  virtual void wake() noexcept = 0;
+  /// Whether a task waits for an event. Count a task from before it parks until it has resumed.
+  /// While this is true the program is not deadlocked, and `sim` waits in real time.
+  virtual bool has_waiters() const noexcept = 0;
+};
+
+/// The current runtime's poller, made with `new` on first use. It is deleted after the workers have ended.
+Poller& current_poller(Poller* (*make)());
+
+/// Slots for `job: true` tasks that are shared with other processes. One call at a time is made
+/// to `try_acquire` and `release`, and one task at a time awaits `availability`.
+class SlotPool {
+public:
+  virtual ~SlotPool() = default;
+
+  virtual bool try_acquire() noexcept = 0;
+  virtual void release() noexcept = 0;
+  /// Ends when `try_acquire` is worth another try because another process gave a slot back.
+  /// Unwinds on cancellation.
+  virtual Async<Unit> availability() = 0;
+};
+
+/// The current runtime's pool, made on first use by `make_slot_pool`. It is deleted before the poller.
+SlotPool& current_slot_pool();
+/// Defined by the I/O layer. `slots` is the size of the pool if the environment offers no jobserver.
+SlotPool* make_slot_pool(usize slots);
+
+/// How the runtime reaches buffered output. Both functions are called from any thread.
+struct OutputHooks {
+  /// Called when the last busy worker goes idle, and on every way out of the program.
+  void (*flush)() noexcept;
+  /// Writes text that ends in a line end to standard error, without tearing it.
+  void (*write_error)(const char* text, usize length) noexcept;
+};
+
+/// `hooks` is static. Without it, the runtime writes to standard error directly.
+void set_output_hooks(const OutputHooks* hooks) noexcept;
+
+/// Marks a stretch that may block its thread. Under `threads`, other tasks keep running meanwhile.
+/// It nests, and does nothing outside a task. While it lasts the task may suspend, which ends its effect.
+class Blocking {
+public:
+  Blocking() noexcept;
+  Blocking(const Blocking&) = delete;
+  Blocking& operator=(const Blocking&) = delete;
+  ~Blocking();
+
+private:
+  bool outermost_ = false;
+};
+
+/// Which of `count` arms a `select` looks at first. Under `sim` it is drawn from the seed.
+usize choose_first_arm(usize count) noexcept;
+
+} // namespace collet::detail
