@@ -104,7 +104,9 @@ String concat(const String& left, const String& right);
 class StringBuilder {
 public:
   StringBuilder() noexcept = default;
-  StringBuilder(StringBuilder&& other) noexcept { *this = std::move(other); }
+  StringBuilder(StringBuilder&& other) noexcept
+      : bytes_(std::exchange(other.bytes_, nullptr)), length_(std::exchange(other.length_, 0)),
+        capacity_(std::exchange(other.capacity_, 0)) {}
   StringBuilder& operator=(StringBuilder&& other) noexcept;
   ~StringBuilder();
 

@@ -1,0 +1,195 @@
+#include "collet/detail/values/string.hpp"
+
+#include "collet/detail/values/error.hpp"
+#include "collet/detail/values/format.hpp"
+#include "utf8.hpp"
+
+#include <atomic>
+#include <cstring>
+#include <string_view>
+
+namespace collet::detail {
+
+/// The header in front of counted text. Each owner reads only its own prefix of the bytes, and bytes
+/// before `used` never change. So whoever advances `used` from the end of its own text may write there.
+struct String::Buffer {
+  std::atomic<usize> owners;
+  std::atomic<usize> used;
+  usize capacity;
+
+  static Buffer& of(const char* bytes) {
+    return reinterpret_cast<Buffer*>(
+        const_cast<char*>(bytes))[-1]; // NOLINT(*-const-cast): only the text is const
+  }
+
+  /// Gives `bytes`, which may be null, room for `capacity` bytes and a header that is not set up yet.
+  static char* resize(char* bytes, usize capacity) {
+    if (capacity > length_mask) out_of_memory(capacity);
+    const usize size = sizeof(Buffer) + capacity;
+    void* memory = bytes == nullptr ? allocate(size) : reallocate_array(&of(bytes), size, 1);
+    return static_cast<char*>(memory) + sizeof(Buffer);
+  }
+
+  static String publish(char* bytes, usize length, usize capacity) {
+    new (&of(bytes)) Buffer{{1}, {length}, capacity};
+    return adopt(bytes, length);
+  }
+
+  bool claim(usize length, usize extra) {
+    return extra <= capacity - length &&
+           used.compare_exchange_strong(length, length + extra, std::memory_order_relaxed);
+  }
+};
+
+namespace {
+
+std::string_view bytes_of(const String& text) { return {text.data(), text.len()}; }
+
+/// Reads up to 8 bytes as a word, touching no others. Loads that overlap beat a call of `memcpy`.
+u64 load_word(const char* bytes, usize count) {
+  if (count >= 4) {
+    u32 low = 0;
+    u32 high = 0;
+    std::memcpy(&low, bytes, 4);
+    std::memcpy(&high, bytes + count - 4, 4);
+    return low | (u64{high} << ((count - 4) * 8));
+  }
+  if (count == 0) return 0;
+  const auto byte = [bytes](usize index) { return u64{static_cast<u8>(bytes[index])} << (index * 8); };
+  return byte(0) | byte(count / 2) | byte(count - 1);
+}
+
+} // namespace
+
+String String::adopt(const char* buffer_bytes, usize length) {
+  String text;
+  text.words_ = {buffer_bytes, length | counted_bit};
+  return text;
+}
+
+void String::retain(const char* buffer_bytes) noexcept {
+  Buffer::of(buffer_bytes).owners.fetch_add(1, std::memory_order_relaxed);
+}
+
+void String::release(const char* buffer_bytes) noexcept {
+  Buffer& buffer = Buffer::of(buffer_bytes);
+  if (buffer.owners.load(std::memory_order_acquire) == 1 ||
+      buffer.owners.fetch_sub(1, std::memory_order_acq_rel) == 1)
+    deallocate(&buffer);
+}
+
+String String::from_bytes(const void* bytes, usize count) {
+  const auto* source = static_cast<const char*>(bytes);
+  if (count > inline_capacity) {
+    char* copy = Buffer::resize(nullptr, count);
+    std::memcpy(copy, source, count);
+    return Buffer::publish(copy, count, count);
+  }
+  const u64 head = load_word(source, count < 8 ? count : 8);
+  const u64 tail = count > 8 ? load_word(source + 8, count - 8) : 0;
+  String text;
+  text.words_ = {__builtin_bit_cast(const char*, head), tail | (count << tag_shift)};
+  return text;
+}
+
+String concat(const String& left, const String& right) {
+  const usize start = left.len();
+  const usize extra = right.len();
+  if (start == 0) return right;
+  if (extra == 0) return left;
+  const usize length = start + extra;
+
+  if (left.is_counted() && String::Buffer::of(left.data()).claim(start, extra)) {
+    std::memcpy(const_cast<char*>(left.data()) + start, right.data(), extra); // NOLINT(*-const-cast): claimed
+    String::retain(left.data());
+    return String::adopt(left.data(), length);
+  }
+
+  const auto fill = [&](char* bytes) {
+    std::memcpy(bytes, left.data(), start);
+    std::memcpy(bytes + start, right.data(), extra);
+    return bytes;
+  };
+  if (char small[String::inline_capacity]; length <= sizeof small)
+    return String::from_bytes(fill(small), length);
+
+  // Text that outgrew its buffer is likely to grow again. A prefix that many texts share is not.
+  const bool growing = left.is_counted() && start > extra &&
+                       String::Buffer::of(left.data()).used.load(std::memory_order_relaxed) == start;
+  const usize capacity = growing ? length + length / 2 : length;
+  return String::Buffer::publish(fill(String::Buffer::resize(nullptr, capacity)), length, capacity);
+}
+
+String String::slice(usize from, usize to, Site site) const {
+  const usize length = len();
+  if (from > to || to > length) panic_range(from, to, length, site);
+  for (const usize position : {from, to})
+    if (position < length && is_continuation(data()[position]))
+      panic(format("cannot slice text at byte {}, which is inside a character", position), site);
+  if (to - from == length) return *this;
+  return from_bytes(data() + from, to - from);
+}
+
+int String::compare(const String& other) const { return bytes_of(*this).compare(bytes_of(other)); }
+
+void String::hash(Hasher& hasher) const {
+  if (is_inline())
+    hasher.add(reinterpret_cast<u64>(words_.bytes), words_.tail);
+  else
+    hasher.add_bytes(data(), len());
+}
+
+void String::show(Printer& printer) const { printer.string(data(), len()); }
+
+StringBuilder& StringBuilder::operator=(StringBuilder&& other) noexcept {
+  const StringBuilder old(std::move(*this));
+  bytes_ = std::exchange(other.bytes_, nullptr);
+  length_ = std::exchange(other.length_, 0);
+  capacity_ = std::exchange(other.capacity_, 0);
+  return *this;
+}
+
+StringBuilder::~StringBuilder() {
+  if (bytes_ != nullptr) deallocate(&String::Buffer::of(bytes_));
+}
+
+void StringBuilder::reserve(usize extra) {
+  constexpr usize first_capacity = 64;
+  if (extra <= capacity_ - length_) return;
+  capacity_ = grown_capacity(bytes_ == nullptr ? first_capacity / 2 : capacity_, length_, extra);
+  bytes_ = String::Buffer::resize(bytes_, capacity_);
+}
+
+void StringBuilder::append(const char* bytes, usize count) {
+  if (count == 0) return;
+  reserve(count);
+  std::memcpy(bytes_ + length_, bytes, count);
+  length_ += count;
+}
+
+void StringBuilder::push_encoded(Char character) {
+  char bytes[4];
+  encode_utf8(character, bytes);
+  append(bytes, encoded_length(character));
+}
+
+String StringBuilder::finish() {
+  StringBuilder done(std::move(*this));
+  if (done.length_ <= String::inline_capacity || done.length_ < done.capacity_ / 2) return done.text();
+  return String::Buffer::publish(std::exchange(done.bytes_, nullptr), done.length_, done.capacity_);
+}
+
+int StringBuilder::compare(const StringBuilder& other) const {
+  return std::string_view(data(), length_).compare({other.data(), other.length_});
+}
+
+void StringBuilder::hash(Hasher& hasher) const { hasher.add_bytes(data(), length_); }
+void StringBuilder::show(Printer& printer) const { printer.string(data(), length_); }
+
+StringBuilder StringBuilder::clone() const {
+  StringBuilder copy;
+  copy.append(data(), length_);
+  return copy;
+}
+
+} // namespace collet::detail
