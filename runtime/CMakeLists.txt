@@ -29,7 +29,8 @@ collet_glob_sources(json_sources src/json)
 list(REMOVE_ITEM runtime_sources ${http_sources} ${json_sources})
 
 collet_add_runtime_library(runtime ${runtime_sources})
-target_link_libraries(collet_runtime PUBLIC Threads::Threads PRIVATE fmt::fmt)
+target_link_libraries(collet_runtime
+  PUBLIC Threads::Threads PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
 
 collet_add_runtime_library(http ${http_sources})
 target_link_libraries(collet_http

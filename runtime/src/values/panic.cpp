@@ -52,6 +52,10 @@ Error caught() {
 
 void panic_text(const char* message, Site site) { panic(String::from_c_string(message), site); }
 
+void panic_assertion(const String& message, Site site) {
+  panic(message.is_empty() ? String("assertion failed") : concat("assertion failed: ", message), site);
+}
+
 void unreachable(Site site) { panic("reached code that should be unreachable", site); }
 
 void panic_index(AnyInteger index, usize length, Site site) {

@@ -146,6 +146,10 @@ struct Panic {
 };
 
 [[noreturn, gnu::cold]] void panic(String message, Site site);
+[[noreturn, gnu::cold]] void panic_assertion(const String& message, Site site);
+inline void assert_that(bool condition, const String& message, Site site) {
+  if (!condition) panic_assertion(message, site);
+}
 /// The exception in flight, as a panic. A foreign exception gives its `what()`.
 [[gnu::cold]] Error caught();
 [[noreturn, gnu::cold]] void rethrow(Error error);

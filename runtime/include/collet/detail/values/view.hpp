@@ -64,6 +64,10 @@ public:
   Tuple<View, View> split_at(usize middle, Site site) const {
     return {slice(0, middle, site), slice_from(middle, site)};
   }
+  void swap(usize first, usize second, Site site) const {
+    T& left = at(first, site);
+    swap_values(left, at(second, site));
+  }
 
   bool equals(const View& other) const { return equal_sequences(*this, other); }
   int compare(const View& other) const { return compare_sequences(*this, other); }
@@ -79,6 +83,11 @@ template <class T> View<const T> view(View<T> elements) { return elements; }
 template <class T> View<T> view_mut(View<T> elements) { return elements; }
 inline View<const u8> view(const String& text) {
   return {reinterpret_cast<const u8*>(text.data()), text.len()};
+}
+
+/// The stores are volatile, so that they happen even if nothing reads the bytes again.
+inline void secure_zero(View<u8> bytes) {
+  for (volatile u8& byte : bytes) byte = 0;
 }
 
 template <class T, usize Count> struct Array {

@@ -1,0 +1,73 @@
+// Unicode's classes and one-to-one case mappings, from the C library's C.UTF-8 locale. The locale of
+// the process is neither read nor changed.
+#include "collet/detail/values/error.hpp"
+#include "collet/detail/values/text.hpp"
+
+#include <clocale>
+#include <cwctype>
+
+namespace collet::detail::texts {
+namespace {
+
+locale_t unicode() {
+  static const locale_t locale = ::newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  if (locale == nullptr)
+    panic("text beyond ASCII needs the C.UTF-8 locale, which this system lacks", nullptr);
+  return locale;
+}
+
+constexpr bool is_ascii(Char character) { return character < 0x80; }
+constexpr Char ascii_case_bit = 0x20;
+
+template <Char (*Convert)(Char)> String convert_each(const String& text) {
+  StringBuilder converted;
+  converted.reserve(text.len());
+  for (usize position = 0; position < text.len(); position = text.next_slot(position + 1))
+    converted.push(Convert(text.slot(position)));
+  return converted.finish();
+}
+
+} // namespace
+
+bool is_upper(Char character) {
+  return is_ascii(character) ? character >= 'A' && character <= 'Z' : ::iswupper_l(character, unicode()) != 0;
+}
+
+bool is_lower(Char character) {
+  return is_ascii(character) ? character >= 'a' && character <= 'z' : ::iswlower_l(character, unicode()) != 0;
+}
+
+bool is_alphabetic(Char character) {
+  return is_ascii(character) ? is_lower(character | ascii_case_bit) : ::iswalpha_l(character, unicode()) != 0;
+}
+
+// Unicode's White_Space property. The C library leaves out the no-break spaces.
+bool is_whitespace(Char character) {
+  switch (character) {
+  case 0x20:
+  case 0x85:
+  case 0xA0:
+  case 0x1680:
+  case 0x2028:
+  case 0x2029:
+  case 0x202F:
+  case 0x205F:
+  case 0x3000: return true;
+  default: return (character >= 0x09 && character <= 0x0D) || (character >= 0x2000 && character <= 0x200A);
+  }
+}
+
+Char to_upper(Char character) {
+  if (is_ascii(character)) return is_lower(character) ? character ^ ascii_case_bit : character;
+  return ::towupper_l(character, unicode());
+}
+
+Char to_lower(Char character) {
+  if (is_ascii(character)) return is_upper(character) ? character ^ ascii_case_bit : character;
+  return ::towlower_l(character, unicode());
+}
+
+String to_upper(const String& text) { return convert_each<to_upper>(text); }
+String to_lower(const String& text) { return convert_each<to_lower>(text); }
+
+} // namespace collet::detail::texts
