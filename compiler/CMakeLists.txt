@@ -1,5 +1,6 @@
 list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 find_package(LLVMSupport 19 REQUIRED)
+find_library(COLLET_UNISTRING_LIBRARY unistring REQUIRED)
 
 collet_add_precompiled_headers(collet_compiler_headers
   algorithm cassert cstdint deque functional map memory optional set span string string_view
@@ -19,7 +20,7 @@ function(collet_add_stage stage)
   collet_use_precompiled_headers(collet_${stage} collet_compiler_headers)
 endfunction()
 
-collet_add_stage(base fmt::fmt LLVM::Support)
+collet_add_stage(base fmt::fmt LLVM::Support ${COLLET_UNISTRING_LIBRARY})
 collet_add_stage(syntax collet_base)
 collet_add_stage(sema collet_syntax)
 collet_add_stage(ir collet_sema)

@@ -3,6 +3,8 @@
 #include <llvm/ADT/StringExtras.h>
 #include <llvm/Support/ConvertUTF.h>
 #include <llvm/Support/Unicode.h>
+#include <unictype.h>
+#include <uniname.h>
 
 #include <array>
 
@@ -52,5 +54,14 @@ std::string code_point_name(char32_t value) {
   if (digits.size() < 4) digits.insert(0, 4 - digits.size(), '0');
   return "U+" + digits;
 }
+
+std::string character_name(char32_t value) {
+  std::array<char, UNINAME_MAX> buffer{};
+  return llvm::StringRef(unicode_character_name(value, buffer.data())).lower();
+}
+
+bool starts_identifier(char32_t value) { return uc_is_property_xid_start(value); }
+bool continues_identifier(char32_t value) { return uc_is_property_xid_continue(value); }
+bool is_white_space(char32_t value) { return uc_is_property_white_space(value); }
 
 } // namespace collet

@@ -26,5 +26,12 @@ void append_utf8(std::string& text, char32_t value);
 int column_width(char32_t value);
 /// `U+00A0`.
 std::string code_point_name(char32_t value);
+/// `no-break space`, or nothing for a character that has no name.
+std::string character_name(char32_t value);
+
+/// The properties XID_Start, XID_Continue and White_Space.
+bool starts_identifier(char32_t value);
+bool continues_identifier(char32_t value);
+bool is_white_space(char32_t value);
 
 } // namespace collet
