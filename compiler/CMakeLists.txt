@@ -2,6 +2,11 @@ list(APPEND CMAKE_MODULE_PATH ${PROJECT_SOURCE_DIR}/cmake)
 find_package(LLVMSupport 19 REQUIRED)
 find_library(COLLET_UNISTRING_LIBRARY unistring REQUIRED)
 
+# A compiler that stops at a broken invariant is better than one that emits wrong code.
+if(CMAKE_BUILD_TYPE STREQUAL "Release")
+  add_compile_options(-UNDEBUG)
+endif()
+
 collet_add_precompiled_headers(collet_compiler_headers
   algorithm cassert cstdint deque functional map memory optional set span string string_view
   unordered_map unordered_set utility variant vector fmt/format.h)
@@ -27,3 +32,15 @@ collet_add_stage(ir collet_sema)
 collet_add_stage(flow collet_ir)
 collet_add_stage(emit collet_ir)
 collet_add_stage(driver collet_flow collet_emit)
+set_source_files_properties(driver/installation.cpp PROPERTIES COMPILE_DEFINITIONS COLLET_VERSION="${PROJECT_VERSION}")
+
+add_executable(collet EXCLUDE_FROM_ALL driver/main.cpp)
+add_executable(Collet::collet ALIAS collet)
+set_target_properties(collet PROPERTIES RUNTIME_OUTPUT_DIRECTORY $<1:${COLLET_BIN_DIR}>)
+target_link_libraries(collet PRIVATE collet_driver)
+target_link_options(collet PRIVATE LINKER:--gc-sections)
+collet_use_precompiled_headers(collet collet_compiler_headers)
+
+# All that `collet` needs to build programs, without the tests.
+add_custom_target(collet_toolchain)
+add_dependencies(collet_toolchain collet collet_runtime collet_http collet_json)

@@ -1,0 +1,121 @@
+#include "driver/commands.hpp"
+
+#include "driver/build_files.hpp"
+#include "driver/explain.hpp"
+#include "driver/failure.hpp"
+#include "driver/process.hpp"
+#include "driver/session.hpp"
+
+#include <fmt/format.h>
+#include <llvm/Support/BuryPointer.h>
+
+namespace collet::driver {
+namespace {
+
+/// Never destroyed: freeing a large program node by node would take a good part of the time.
+Session& open_session(const Options& options) {
+  auto* session = new Session(options.subject, options);
+  llvm::BuryPointer(session);
+  return *session;
+}
+
+int print(std::string_view text) {
+  write_standard_output(text);
+  return status::success;
+}
+
+int check_command(const Options& options) {
+  return open_session(options).report() ? status::success : status::rejected;
+}
+
+/// Keeps the time of a file that is up to date, so that a build system does not redo what depends on it.
+void write_if_changed(const Path& path, const std::string& text) {
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(path, error) || DiskReader().read(path).bytes != text)
+    write_file(path, text);
+}
+
+int emit_command(const Options& options) {
+  Session& session = open_session(options);
+  const std::optional<emit::Output> output =
+      session.generate(options.library ? emit::Product::library : session.compilation().natural_product());
+  if (!output) return status::rejected;
+
+  std::vector<std::pair<Path, std::string>> files;
+  const Path source = Path(options.output) / (session.name() + ".cpp");
+  if (!options.output.empty()) {
+    files.emplace_back(source, output->source);
+    if (output->header) files.emplace_back(Path(source).replace_extension(".hpp"), *output->header);
+  }
+  if (!options.link_script.empty())
+    files.emplace_back(options.link_script, link_script(output->libraries, session.installation()));
+  if (!options.depfile.empty())
+    files.emplace_back(options.depfile, dependency_rule(source, session.inputs()));
+
+  for (const auto& [path, text] : files) session.protect_inputs_from(path);
+  if (!options.output.empty()) make_folders(options.output);
+  for (const auto& [path, text] : files) write_if_changed(path, text);
+  return options.output.empty() ? print(output->source) : status::success;
+}
+
+int build_command(const Options& options) {
+  Session& session = open_session(options);
+  std::optional<emit::Output> output = session.generate(emit::Product::program);
+  if (!output) return status::rejected;
+
+  const Path target = options.output.empty() ? session.name() : options.output;
+  session.protect_inputs_from(target);
+  if (std::error_code error; std::filesystem::is_directory(target, error) || !target.has_filename())
+    throw Failure::error("cannot-write", fmt::format("cannot write `{}`: it is a folder", target.string()))
+        .help("name the executable with `-o`");
+  const Executable executable = session.build(std::move(*output));
+  if (target.has_parent_path()) make_folders(target.parent_path());
+  write_file(target, read_file(executable.path), FileKind::program);
+  return status::success;
+}
+
+int run_command(const Options& options) {
+  Session& session = open_session(options);
+  std::optional<emit::Output> output = session.generate(emit::Product::program);
+  if (!output) return status::rejected;
+  const Executable executable = session.build(std::move(*output));
+  replace_process(executable.path, Arguments{session.name()} + options.program_arguments);
+}
+
+int dispatch(const Options& options) {
+  switch (options.command) {
+  case Command::version: return print(fmt::format("collet {}\n", version()));
+  case Command::check: return check_command(options);
+  case Command::emit: return emit_command(options);
+  case Command::build: return build_command(options);
+  case Command::run: return run_command(options);
+  case Command::explain: return print(explain(options.subject, Installation::find()));
+  case Command::help: break;
+  }
+  return print(help_text());
+}
+
+int fail(const Failure& failure, const Options& options) {
+  print_diagnostics({failure.diagnostic()}, Sources(), options);
+  return failure.status();
+}
+
+} // namespace
+
+int execute(std::span<const std::string> arguments) {
+  Options options;
+  try {
+    parse_command_line(arguments, options);
+    return dispatch(options);
+  } catch (const Failure& failure) {
+    return fail(failure, options);
+  } catch (const std::filesystem::filesystem_error& error) {
+    return fail(Failure::error("cannot-read", error.what()), options);
+  } catch (const std::bad_alloc&) {
+    return fail(Failure::error("limit-exceeded", "the compiler ran out of memory"), options);
+  } catch (const std::exception& error) {
+    return fail(Failure::bug(fmt::format("the compiler failed: {}", error.what())), options);
+  }
+}
+
+} // namespace collet::driver

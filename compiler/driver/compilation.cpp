@@ -1,0 +1,47 @@
+#include "driver/compilation.hpp"
+
+#include "flow/check.hpp"
+#include "ir/lower.hpp"
+#include "sema/program.hpp"
+
+namespace collet::driver {
+
+Compilation::Compilation(const ModuleRequest& request, SourceReader& reader)
+    : modules_(load_modules(request, reader, sources_, arena_, diagnostics_)) {
+  if (!modules_.has_entry) return;
+  // Each stage passes over what an earlier one rejected, so that independent errors are all reported.
+  checked_ = sema::analyse(modules_.all, {modules_.prelude, modules_.entry, request.whole_standard_library},
+                           diagnostics_);
+  program_ = ir::lower(*checked_, diagnostics_);
+  flow::check(*program_, diagnostics_);
+  ir::check_instances(*program_, diagnostics_);
+  emit::check_exports(*program_, diagnostics_);
+}
+
+Compilation::~Compilation() = default;
+
+emit::Product Compilation::natural_product() const {
+  const bool is_library = program_ && program_->main == nullptr && !program_->exports.empty();
+  return is_library ? emit::Product::library : emit::Product::program;
+}
+
+Span Compilation::start_of_entry() const {
+  const std::uint32_t begin = sources_.files().front().begin;
+  return {begin, begin};
+}
+
+std::optional<emit::Output> Compilation::generate(const emit::Options& options) {
+  if (!program_ || !accepted()) return std::nullopt;
+  if (options.product == emit::Product::program && program_->main == nullptr)
+    diagnostics_.error("missing-main", start_of_entry(), "this file has no `main` function")
+        .help(program_->exports.empty()
+                  ? "add `function main() { … }`; `collet check` checks a file without one"
+                  : "it has exports: `collet emit FILE -o DIR` makes a C++ library of it");
+  if (options.product == emit::Product::library && program_->exports.empty())
+    diagnostics_.error("missing-export", start_of_entry(), "this library exports no function")
+        .help("write `export function` for each function that C++ is to call");
+  if (!accepted()) return std::nullopt;
+  return emit::generate(*program_, sources_, options);
+}
+
+} // namespace collet::driver

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "base/arena.hpp"
+#include "base/diagnostic.hpp"
+#include "base/sources.hpp"
+#include "driver/source_reader.hpp"
+#include "sema/analyse.hpp"
+
+#include <string>
+#include <vector>
+
+namespace collet::driver {
+
+struct ModuleRequest {
+  std::string entry_path;
+  std::string entry_bytes;
+  std::string standard_folder;
+  bool whole_standard_library = false; ///< load its modules even if nothing imports them
+};
+
+struct Modules {
+  std::vector<sema::ModuleSource> all;
+  std::size_t prelude = 0;
+  std::size_t entry = 0;
+  /// Every file that was read, for a dependency file.
+  std::vector<std::string> paths;
+  /// Every C or C++ header that the imports read, directly or not. Their contents are part of a build's key.
+  std::vector<std::string> foreign_headers;
+  bool has_entry = false; ///< false if the entry file is not text
+};
+
+/// Parses the prelude, the entry file and all that they import.
+Modules load_modules(const ModuleRequest& request, SourceReader& reader, Sources& sources, Arena& arena,
+                     Diagnostics& diagnostics);
+
+} // namespace collet::driver

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "base/render.hpp"
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace collet::driver {
+
+enum class Command : std::uint8_t { help, version, check, emit, build, run, explain };
+
+enum class Profile : std::uint8_t {
+  quick,   ///< compiles fastest
+  release, ///< runs fastest
+  debug,   ///< debug information and the runtime's assertions
+};
+
+enum class Colour : std::uint8_t { automatic, always, never };
+
+/// How C++ becomes an executable.
+struct BuildOptions {
+  Profile profile = Profile::quick;
+  std::vector<std::string> sanitizers; ///< sorted
+  std::string cxx;                     ///< empty for the default
+  std::vector<std::string> cxx_flags;
+  std::vector<std::string> include_folders;
+  std::vector<std::string> definitions;
+  std::vector<std::string> library_folders;
+};
+
+struct Options {
+  Command command = Command::help;
+  std::string subject; ///< the file, or the code to explain
+  std::string output;
+  std::string depfile;
+  std::string link_script;
+  std::vector<std::string> program_arguments;
+  BuildOptions build;
+  DiagnosticFormat diagnostics = DiagnosticFormat::human;
+  Colour colour = Colour::automatic;
+  bool library = false;
+  bool check_standard_library = false;
+};
+
+/// Reads the arguments after the program's name. Throws `Failure`, and leaves in `options` what it had read.
+void parse_command_line(std::span<const std::string> arguments, Options& options);
+
+std::string help_text();
+
+} // namespace collet::driver

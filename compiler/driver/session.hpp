@@ -1,0 +1,45 @@
+#pragma once
+
+#include "driver/compilation.hpp"
+#include "driver/executable.hpp"
+#include "driver/installation.hpp"
+#include "driver/options.hpp"
+
+namespace collet::driver {
+
+/// Writes diagnostics to standard error, in the form that the options ask for.
+void print_diagnostics(const std::vector<Diagnostic>& diagnostics, const Sources& sources,
+                       const Options& options);
+
+/// One entry file on the disk, checked, and what the commands do with it. Its functions throw `Failure`.
+class Session {
+public:
+  Session(const Path& file, const Options& options);
+
+  [[nodiscard]] const Compilation& compilation() const { return compilation_; }
+  [[nodiscard]] const Installation& installation() const { return installation_; }
+  /// The file's name without its extension.
+  [[nodiscard]] std::string name() const { return file_.stem(); }
+  /// The sources and headers that the program was made from.
+  [[nodiscard]] std::vector<std::string> inputs() const;
+
+  /// Prints the diagnostics, and tells whether the program is accepted.
+  [[nodiscard]] bool report() const;
+  /// Reports, and gives the C++ of an accepted program.
+  std::optional<emit::Output> generate(emit::Product product);
+  [[nodiscard]] Executable build(emit::Output output) const;
+
+  /// Fails if writing to `output` would destroy an input.
+  void protect_inputs_from(const Path& output) const;
+
+private:
+  [[nodiscard]] ModuleRequest request() const;
+
+  Path file_;
+  const Options& options_;
+  Installation installation_;
+  DiskReader reader_;
+  Compilation compilation_;
+};
+
+} // namespace collet::driver
