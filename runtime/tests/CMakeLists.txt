@@ -1,6 +1,10 @@
 # One GoogleTest executable for each folder: `values` gives build/tests/values_tests.
 
-find_package(GTest REQUIRED)
+find_package(GTest)
+if(NOT GTest_FOUND)
+  collet_add_unavailable_test(runtime "GoogleTest (libgtest-dev)")
+  return()
+endif()
 
 collet_add_precompiled_headers(collet_test_headers
   gtest/gtest.h atomic chrono coroutine functional mutex string thread vector)
