@@ -26,8 +26,9 @@ template <class T> struct OutcomeOf : Outcome {
 struct Frame {
   Frame* caller = nullptr;
   Outcome* outcome = nullptr;
-  /// Where this frame is suspended.
+  /// Where this frame is suspended, and if it is a task's innermost one, what it waits for.
   Site site = nullptr;
+  const char* waiting_for = nullptr;
   /// An estimate of the bytes in all frames from the root task to this one, to catch endless recursion.
   usize depth = 0;
 
