@@ -1,0 +1,109 @@
+#include "support.hpp"
+
+#include <thread>
+#include <vector>
+
+namespace collet::detail {
+namespace {
+
+TEST(String, EveryFormOfOneTextIsEqualAndHashesAlike) {
+  const String literal("a\0b");
+  EXPECT_EQ(literal.len(), 3U);
+  EXPECT_EQ(hash(literal), hash(text_of(std::string("a\0b", 3))));
+
+  std::string bytes;
+  String grown;
+  for (char letter = 'A'; letter < 'z'; ++letter) {
+    bytes += letter;
+    grown = concat(grown, String::from_bytes(&letter, 1));
+    ASSERT_EQ(shown(grown), bytes);
+    ASSERT_TRUE(grown == text_of(bytes));
+    Hasher of_bytes;
+    of_bytes.add_bytes(bytes.data(), bytes.size());
+    ASSERT_EQ(hash(grown), of_bytes.finish());
+  }
+}
+
+TEST(String, AppendingReusesTheBuffer) {
+  String text;
+  int moves = 0;
+  for (int round = 0; round < 100'000; ++round) {
+    const String longer = concat(text, "ab");
+    moves += longer.data() != text.data() ? 1 : 0;
+    text = longer;
+  }
+  EXPECT_LT(moves, 50);
+}
+
+TEST(String, ThreadsAppendToOnePrefixWithoutSeeingEachOther) {
+  const std::string start(40, 'x');
+  for (int round = 0; round < 50; ++round) {
+    const String shared = concat(text_of(start), "-");
+    std::vector<std::jthread> threads;
+    for (const std::string suffix : {"one", "two", "three"})
+      threads.emplace_back(
+          [&, suffix] { EXPECT_EQ(shown(concat(shared, text_of(suffix))), start + "-" + suffix); });
+    threads.clear();
+    EXPECT_EQ(shown(shared), start + "-");
+  }
+}
+
+TEST(String, SlicesStayValidText) {
+  const String text("añb");
+  EXPECT_EQ(shown(text.slice(1, 3, here)), "ñ");
+  EXPECT_EQ(panic_of([&] { text.slice(0, 2, here); }),
+            "cannot slice text at byte 2, which is inside a character");
+  EXPECT_EQ(panic_of([&] { text.slice(3, 1, here); }), "the range 3..1 ends before it starts");
+}
+
+TEST(String, EveryCharacterSurvivesEncoding) {
+  StringBuilder builder;
+  for (Char character = 0; character <= 0x10FFFF; ++character)
+    if (is_scalar_value(character)) builder.push(character);
+  const String all = builder.finish();
+  EXPECT_EQ(valid_utf8_prefix(all.data(), all.len()), all.len());
+  Char expected = 0;
+  for (usize position = 0; position != all.slot_end(); position = all.next_slot(position + 1)) {
+    if (all.slot(position) != expected) FAIL() << u32{expected};
+    expected = expected == 0xD7FF ? 0xE000 : expected + 1;
+  }
+  EXPECT_EQ(u32{expected}, 0x110000U);
+}
+
+TEST(String, InvalidSequencesAreFoundAndReplaced) {
+  for (const std::string bad : {"\x80", "\xC0\xAF", "\xE0\x9F\xBF", "\xED\xA0\x80", "\xF0\x8F\xBF\xBF",
+                                "\xF4\x90\x80\x80", "\xE2\x82", "\xFF"})
+    EXPECT_EQ(valid_utf8_prefix(("0123456789" + bad).data(), 10 + bad.size()), 10U);
+  EXPECT_EQ(shown(String::from_c_string("a\xE2\x82z\xFF\xFF")), "a\uFFFDz\uFFFD\uFFFD");
+}
+
+TEST(Text, SearchesFromBothEnds) {
+  const std::string part = std::string(40, 'a') + "b";
+  const String text = text_of("x" + part + part + "aaa");
+  EXPECT_EQ(texts::find(text, text_of(part), 2).value, 42U);
+  EXPECT_EQ(texts::find_last(text, text_of(part)).value, 42U);
+  EXPECT_FALSE(texts::find_last(text, text_of(part + "b")).is_some());
+  EXPECT_FALSE(texts::find(text, "", text.len() + 1).is_some());
+}
+
+TEST(Text, ParsesWholeNumbersOnly) {
+  EXPECT_EQ(shown(texts::parse_number<i8>("-128", 10)), R"((-128, ""))");
+  EXPECT_EQ(shown(texts::parse_number<i8>("128", 10).item1), "128 is out of range");
+  EXPECT_EQ(shown(texts::parse_number<u64>("-1", 10).item1), "-1 is out of range");
+  EXPECT_EQ(shown(texts::parse_number<f64>("+1.5e3", 10)), R"((1500, ""))");
+  for (const char* bad : {"", "+", "--1", "+-1", " 1", "1 ", "0x1", "nan(1)"}) {
+    EXPECT_FALSE(texts::parse_number<i32>(String::from_c_string(bad), 10).item1.is_empty()) << bad;
+    EXPECT_FALSE(texts::parse_number<f64>(String::from_c_string(bad), 10).item1.is_empty()) << bad;
+  }
+}
+
+TEST(Format, NumbersAndTextGoToFmtAndDataAsText) {
+  EXPECT_EQ(shown(format("{:>6.2f}|{:#x}|{}|{}|{:<3}|{:>8}", 3.14159, u8{255}, i8{-1}, true, U'é',
+                         Vec<i32>::of(1, 2))),
+            "  3.14|0xff|-1|true|é  |  [1, 2]");
+  EXPECT_EQ(shown(format("{}{}{}{}{}{}{}", 1, 2, 3, 4, 5, 0.1F, String("{}"))), "123450.1{}");
+  EXPECT_EQ(panic_of([] { format("{:{}}", 1, -1); }), "cannot format: negative width");
+}
+
+} // namespace
+} // namespace collet::detail
