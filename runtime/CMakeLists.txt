@@ -1,5 +1,6 @@
 find_package(CURL REQUIRED)
 find_package(Boost 1.74 CONFIG REQUIRED)
+find_package(nlohmann_json 3.11 CONFIG REQUIRED)
 
 function(collet_add_runtime_library name)
   if(NOT ARGN)
@@ -37,7 +38,7 @@ target_link_libraries(collet_http
   PUBLIC collet_runtime PRIVATE fmt::fmt CURL::libcurl $<BUILD_INTERFACE:Boost::headers>)
 
 collet_add_runtime_library(json ${json_sources})
-target_link_libraries(collet_json PUBLIC collet_runtime PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
+target_link_libraries(collet_json PUBLIC collet_runtime PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 if(COLLET_BUILD_TESTS)
   add_subdirectory(tests)
