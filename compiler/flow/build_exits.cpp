@@ -1,0 +1,212 @@
+// Cleanup. An exit is an edge into the innermost frame; when a frame closes, its cleanup is built once for
+// each destination, and leads on into the frame below.
+
+#include "flow/builder.hpp"
+#include "ir/exits.hpp"
+
+#include <algorithm>
+
+namespace collet::flow {
+namespace {
+
+/// Inside this many defers, all destinations share one copy of a further defer, or the copies would multiply.
+constexpr std::size_t copied_defer_depth = 2;
+
+} // namespace
+
+/// The block through which the innermost frame is left for this destination. None if nothing cares.
+BlockId Builder::entry_for(Exit exit) {
+  if (exit.kind == ExitKind::panic && pending_defers_ == 0) return none;
+  Frame& top = frames_.back();
+  std::vector<PendingExit>& exits = top.scope && !exit.has_waited ? top.exits_before_wait : top.exits;
+  const auto found = std::ranges::find(exits, exit, &PendingExit::exit);
+  return found != exits.end() ? found->block : exits.emplace_back(PendingExit{exit, new_block()}).block;
+}
+
+void Builder::leave(Exit exit, Reason reason, Span span) {
+  fork(exit, reason, span);
+  current_ = none;
+}
+
+void Builder::fork(Exit exit, Reason reason, Span span) {
+  if (current_ != none) connect(entry_for(exit), reason, span);
+}
+
+/// A panic matters only to the defers that it runs.
+void Builder::fork_panic() {
+  if (pending_defers_ == 0 || !has_new_state_) return;
+  fork({.kind = ExitKind::panic}, Reason::plain, {});
+  has_new_state_ = false;
+}
+
+void Builder::fork_unwind(Span span) {
+  if (is_cancellable_) fork({.kind = ExitKind::unwind}, Reason::cancelled, span);
+}
+
+/// Adds a path on which `exit` is abandoned, with any value that it returns.
+void Builder::replace(const Exit& exit, BlockId to, Reason reason, Span span) {
+  if (exit.kind != ExitKind::success || slot(result_).duty == Duty::none) {
+    connect(to, reason, span);
+    return;
+  }
+  const BlockId from = current_;
+  const BlockId dropping = new_block();
+  go(dropping, reason, span);
+  start(dropping);
+  lose(result_, Loss::replaced, span, ExitKind::error);
+  go(to);
+  current_ = from;
+}
+
+void Builder::wait_for_tasks(const OpenScope& scope, const Exit& exit) {
+  if (current_ == none) return;
+  emit(Action::clear, scope.slot);
+  if (exit.kind == ExitKind::panic) return;
+  const ir::Parallel& statement = *scope.statement;
+  const Span span = statement.body.span.last_character();
+  if (statement.tasks_can_fail || statement.errors != ir::no_local)
+    replace(exit, entry_for({.kind = ExitKind::error, .has_waited = true}), Reason::task_fails, span);
+  if (scope.is_cancellable && ir::may_unwind(statement))
+    replace(exit, entry_for({.kind = ExitKind::unwind, .has_waited = true}), Reason::cancelled, span);
+  fork({.kind = ExitKind::panic, .has_waited = true}, Reason::plain, {});
+}
+
+void Builder::wait_in_top_frame() {
+  const BlockId falling = current_;
+  for (PendingExit pending : std::exchange(frames_.back().exits_before_wait, {})) {
+    start(pending.block);
+    wait_for_tasks(*frames_.back().scope, pending.exit);
+    pending.exit.has_waited = true;
+    leave(pending.exit);
+  }
+  current_ = falling;
+}
+
+/// Removes the top frame. `pass` builds its cleanup for one destination, and may end the path there.
+void Builder::close_frame(const std::function<void(Exit&)>& pass, Exit fall) {
+  wait_in_top_frame();
+  std::vector<PendingExit> exits = std::move(frames_.back().exits);
+  frames_.pop_back();
+  const BlockId falling = current_;
+  for (PendingExit& pending : exits) {
+    start(pending.block);
+    pass(pending.exit);
+    leave(pending.exit);
+  }
+  current_ = falling;
+  has_new_state_ = true;
+  if (current_ != none) pass(fall);
+}
+
+void Builder::close_frames(std::size_t depth, Span end, Exit fall) {
+  while (frames_.size() > depth) {
+    if (frames_.back().defer) {
+      close_defer(fall);
+      continue;
+    }
+    const std::vector<SlotId> locals = std::move(frames_.back().locals);
+    close_frame(
+        [&](const Exit& exit) {
+          for (auto local = locals.rbegin(); local != locals.rend(); ++local)
+            end_local(*local, end, exit.kind);
+        },
+        fall);
+  }
+}
+
+void Builder::close_target(const ir::Statement& target, BlockId after, BlockId head) {
+  close_frame([&](const Exit& exit) {
+    if (exit.kind == ExitKind::fall) go(head == none ? after : head);
+    if (exit.target == &target) go(exit.kind == ExitKind::next_round ? head : after);
+  });
+  start(after);
+}
+
+void Builder::close_defer(Exit fall) {
+  wait_in_top_frame();
+  const ir::Defer& defer = *frames_.back().defer;
+  const OpenScope* scope = frames_.back().scope;
+  --pending_defers_;
+  if (scope) closing_scopes_.push_back(scope->slot);
+  if (running_defers_.size() < copied_defer_depth) {
+    close_frame([&](Exit& exit) { pass_defer(defer, exit); }, fall);
+  } else {
+    const BlockId shared = new_block();
+    std::vector<Exit> sharers;
+    close_frame(
+        [&](Exit& exit) {
+          if (defer.only_on_failure && !exit.is_failure()) return pass_defer(defer, exit);
+          if (exit.kind == ExitKind::panic) emit(Action::forgive, operands_);
+          sharers.push_back(exit);
+          go(shared);
+        },
+        fall);
+    const BlockId falling = current_;
+    start(shared);
+    Exit merged{.kind = defer.only_on_failure ? ExitKind::error : ExitKind::fall,
+                .has_waited = fall.has_waited};
+    pass_defer(defer, merged);
+    const bool falls = !sharers.empty() && sharers.back().kind == ExitKind::fall;
+    if (falls) sharers.pop_back();
+    for (const Exit& exit : sharers) fork(exit, Reason::plain, {});
+    if (!falls) current_ = falling;
+  }
+  if (scope) closing_scopes_.pop_back();
+}
+
+void Builder::pass_defer(const ir::Defer& defer, Exit& exit) {
+  if (!defer.only_on_failure) {
+    run_defer(defer, exit);
+    if (defer.can_fail && !exit.is_failure() && current_ != none)
+      replace(exit, entry_for({.kind = ExitKind::returned_error, .has_waited = exit.has_waited}),
+              Reason::defer_fails, defer.span);
+  } else if (exit.is_failure()) {
+    pass_errdefer(defer, exit);
+  } else {
+    for (const ir::LocalId local : defer.consumes) emit(Action::release, local, defer.span);
+    if (exit.target != &defer) return;
+    access(Access::move, exit.held_result, defer.span);
+    emit(Action::hand_over, result_, defer.span, exit.held_result);
+    exit.target = nullptr;
+    exit.held_result = none;
+  }
+}
+
+void Builder::pass_errdefer(const ir::Defer& defer, const Exit& exit) {
+  const BlockId armed = new_block();
+  const BlockId disarmed = new_block();
+  const BlockId after = new_block();
+  if (defer.can_disarm) connect(disarmed);
+  go(armed);
+  start(armed);
+  for (const ir::LocalId local : defer.consumes) emit(Action::resume, local, defer.span);
+  run_defer(defer, exit);
+  go(after);
+  start(disarmed);
+  for (const ir::LocalId local : defer.consumes) emit(Action::skip, local, defer.span);
+  go(after);
+  start(after);
+}
+
+void Builder::run_defer(const ir::Defer& defer, const Exit& exit) {
+  if (current_ == none) return;
+  const bool was_cancellable = std::exchange(is_cancellable_, false);
+  running_defers_.push_back(&defer);
+  frames_.emplace_back();
+  block(defer.body);
+  running_defers_.pop_back();
+  is_cancellable_ = was_cancellable;
+
+  const BlockId after = new_block();
+  close_frame([&](Exit& inner) {
+    inner.has_waited = exit.has_waited;
+    if (inner.kind == ExitKind::panic) return;
+    if (inner.kind != ExitKind::fall && !exit.is_failure())
+      replace(exit, entry_for(inner), Reason::defer_fails, defer.span);
+    // A failure ends the body; an exit that was failing already goes on.
+    go(inner.kind == ExitKind::fall || exit.is_failure() ? after : none);
+  });
+  start(after);
+}
+
+} // namespace collet::flow

@@ -1,0 +1,317 @@
+#include "flow/builder.hpp"
+#include "ir/exits.hpp"
+
+namespace collet::flow {
+namespace {
+
+using ir::Kind;
+
+Reason reason_for(ir::BranchOrigin origin, bool outcome) {
+  switch (origin) {
+  case ir::BranchOrigin::condition:
+  case ir::BranchOrigin::guard: return outcome ? Reason::condition_true : Reason::condition_false;
+  case ir::BranchOrigin::short_circuit: return Reason::short_circuit;
+  case ir::BranchOrigin::arm: return outcome ? Reason::arm_taken : Reason::arm_not_taken;
+  case ir::BranchOrigin::loop_condition:
+  case ir::BranchOrigin::check: break;
+  }
+  return Reason::plain;
+}
+
+/// The outcome of a pattern that always matches, or of the condition in `while true`.
+std::optional<bool> fixed_outcome(const ir::Test& test, bool is_loop) {
+  if (test.kind == ir::TestKind::all && test.parts.empty()) return true;
+  if (test.kind == ir::TestKind::negation) {
+    const std::optional<bool> inner = fixed_outcome(test.parts.front(), is_loop);
+    return inner ? std::optional(!*inner) : std::nullopt;
+  }
+  if (is_loop && test.kind == ir::TestKind::truth && test.operands.front().use == ir::Use::constant &&
+      test.operands.front().constant.magnitude != 0)
+    return true;
+  return std::nullopt;
+}
+
+} // namespace
+
+/// `given` is a local that the construct around the block gives to it, with the value in `operands_`.
+void Builder::block(const ir::Block& body, ir::LocalId given, const OpenScope* scope) {
+  if (body.statements.empty() && given == ir::no_local && !scope) return;
+  const OpenScope* outer = std::exchange(direct_scope_, scope);
+  const std::size_t depth = frames_.size();
+  frames_.emplace_back().scope = scope;
+  if (given != ir::no_local) {
+    declare(given);
+    if (std::exchange(has_value_, false)) emit(Action::store, given, slot(given).span, operands_);
+  }
+  for (const ir::Statement* each : body.statements) statement(*each);
+  if (scope) wait_for_tasks(*scope, {});
+  close_frames(depth, body.span.last_character(), {.has_waited = scope != nullptr});
+  direct_scope_ = outer;
+}
+
+void Builder::statement(const ir::Statement& statement) {
+  switch (statement.kind) {
+  case Kind::declare: return declare(statement.as<ir::Declare>().local);
+  case Kind::define: return define(statement.as<ir::Define>().local, statement.as<ir::Define>().value);
+  case Kind::assign: return assign(statement.as<ir::Assign>());
+  case Kind::rebind: return rebind(statement.as<ir::Rebind>());
+  case Kind::evaluate: {
+    const ir::Value& value = statement.as<ir::Evaluate>().value;
+    compute(value);
+    if (!std::exchange(has_value_, false)) return;
+    const SlotId dropped = holder_of(statement, SlotKind::operands);
+    slot(dropped).type = value.type;
+    slot(dropped).duty = shapes_.of(value.type).duty;
+    emit(Action::store, dropped, value.span, operands_);
+    lose(dropped, Loss::discarded, value.span);
+    return emit(Action::clear, dropped);
+  }
+  case Kind::expire: return end_local(statement.as<ir::Expire>().local, statement.span, ExitKind::fall);
+  case Kind::dissolve: return dissolve(statement.as<ir::Dissolve>());
+  case Kind::nested:
+    frames_.emplace_back();
+    block(statement.as<ir::Nested>().body);
+    return close_target(statement, new_block());
+  case Kind::branch: return branch(statement.as<ir::Branch>());
+  case Kind::loop: return loop(statement, statement.as<ir::Loop>().body, ir::no_local);
+  case Kind::for_range: {
+    const auto& range = statement.as<ir::ForRange>();
+    use(range.low);
+    use(range.high);
+    return loop(statement, range.body, range.counter);
+  }
+  case Kind::for_each: return for_each(statement.as<ir::ForEach>());
+  case Kind::jump: {
+    const auto& jump = statement.as<ir::Jump>();
+    return leave({.kind = jump.is_continue ? ExitKind::next_round : ExitKind::jump, .target = jump.target},
+                 jump.target->kind == Kind::nested ? Reason::plain : Reason::jumps, jump.span);
+  }
+  case Kind::return_from: return return_from(statement.as<ir::Return>());
+  case Kind::fail: return fail(statement.as<ir::Fail>());
+  case Kind::unreachable: return go(none);
+  case Kind::defer: return defer(statement.as<ir::Defer>());
+  case Kind::disarm:
+    for (const ir::LocalId local : statement.as<ir::Disarm>().defer->consumes)
+      emit(Action::release, local, statement.span);
+    return;
+  case Kind::deferred_error: return give(statement.as<ir::DeferredError>().error);
+  case Kind::parallel: return parallel(statement.as<ir::Parallel>());
+  case Kind::spawn: return spawn(statement.as<ir::Spawn>());
+  case Kind::await: break;
+  case Kind::timeout: return timeout(statement.as<ir::Timeout>());
+  case Kind::daemon: return daemon(statement.as<ir::Daemon>());
+  case Kind::select: return select(statement.as<ir::Select>());
+  case Kind::guarded: return guarded(statement.as<ir::Guarded>());
+  case Kind::with_context:
+    for (const ir::ContextBinding& binding : statement.as<ir::WithContext>().bindings) give(binding.value);
+    return block(statement.as<ir::WithContext>().body);
+  case Kind::set_context: return give(statement.as<ir::SetContext>().binding.value);
+  case Kind::emit: give(statement.as<ir::Emit>().event); break;
+  }
+  fork_panic();
+  if (ir::may_unwind(statement)) fork_unwind(statement.span);
+}
+
+void Builder::define(ir::LocalId local, const ir::Value& value) {
+  compute(value);
+  declare(local);
+  if (slot(local).is_reference && value.operation == ir::Operation::use)
+    note_referent(local, value.operands[0]);
+  if (std::exchange(has_value_, false)) emit(Action::store, local, value.span, operands_);
+}
+
+void Builder::rebind(const ir::Rebind& rebind) {
+  use(rebind.target);
+  emit(Action::clear, rebind.local);
+  gather(rebind.local, rebind.target);
+  note_referent(rebind.local, rebind.target);
+}
+
+void Builder::assign(const ir::Assign& assign) {
+  compute(assign.value);
+  const ir::Place& place = assign.place;
+  const bool is_reference = slot(place.local).is_reference;
+  const Shape shape = shapes_.of(assign.value.type);
+  read_keys(place);
+  if (!place.steps.empty()) fork_panic();
+
+  const auto confine_value = [&](Route route, SlotId parameter) {
+    emit({.action = Action::confine,
+          .route = route,
+          .slot = operands_,
+          .other = parameter,
+          .span = assign.span,
+          .steps = {}});
+  };
+  if (is_reference && shape.handles != 0) misuse_.handle_assigned_through(assign);
+  if (shape.is_function && !place.steps.empty())
+    confine_value(Route::stored, none);
+  else if (is_reference && (shape.is_function || shape.has_view))
+    confine_value(Route::inout, place.local);
+
+  overwrite(assign);
+  access(Access::assign, place.local, assign.place_span, place.steps);
+  if (place.steps.empty() && !is_reference) emit(Action::clear, place.local);
+  if (!std::exchange(has_value_, false)) return;
+  if (shape.is_function && (is_reference || !place.steps.empty()))
+    emit(Action::clear, operands_);
+  else
+    emit(Action::store, place.local, assign.value.span, operands_);
+}
+
+void Builder::overwrite(const ir::Assign& assign) {
+  const SlotId local = assign.place.local;
+  const Duty duty = shapes_.of(assign.value.type).duty;
+  if (duty == Duty::none) return;
+  if (slot(local).duty != Duty::none)
+    lose(local, Loss::overwritten, assign.place_span);
+  else if (duty == Duty::linear)
+    misuse_.linear_overwritten(assign);
+}
+
+/// Sema has made sure that nothing linear is left, but a wildcard may have left a handle.
+void Builder::dissolve(const ir::Dissolve& dissolve) {
+  const SlotId local = dissolve.local;
+  if (slot(local).duty == Duty::handle && dissolve.has_remains) lose(local, Loss::unmatched, dissolve.span);
+  if (slot(local).duty != Duty::none) emit(Action::discharge, local);
+  handles_taken_.erase(local);
+  if (slot(local).is_lent) emit({.access = Access::end, .slot = local, .span = dissolve.span, .steps = {}});
+}
+
+void Builder::branch(const ir::Branch& branch) {
+  read(branch.test);
+  if (branch.origin != ir::BranchOrigin::check) fork_panic();
+  const std::optional<bool> fixed =
+      fixed_outcome(branch.test, branch.origin == ir::BranchOrigin::loop_condition);
+  const BlockId from = current_;
+  const BlockId after = new_block();
+  for (const bool outcome : {true, false}) {
+    const BlockId side = new_block();
+    current_ = from;
+    if (fixed != !outcome) connect(side, reason_for(branch.origin, outcome), branch.span);
+    start(side);
+    refine(branch.test, outcome);
+    block(outcome ? branch.then : branch.otherwise);
+    go(after);
+  }
+  start(after);
+}
+
+void Builder::read(const ir::Test& test) {
+  for (const ir::Operand& operand : test.operands) use(operand);
+  for (const ir::Test& part : test.parts) read(part);
+}
+
+/// A value that turns out to be `None`, or another variant that holds nothing to consume, has no duty.
+void Builder::refine(const ir::Test& test, bool outcome) {
+  if (test.kind == ir::TestKind::negation) return refine(test.parts.front(), !outcome);
+  if (test.parts.size() == 1 || test.kind == (outcome ? ir::TestKind::all : ir::TestKind::any))
+    for (const ir::Test& part : test.parts) refine(part, outcome);
+  if (test.kind != ir::TestKind::variant || test.operands.front().use == ir::Use::constant) return;
+  const auto [root, is_whole] = referent(test.operands.front().place);
+  if (is_whole && slot(root).duty != Duty::none &&
+      shapes_.is_free_variant(slot(root).type, test.number, outcome))
+    emit(Action::discharge, root);
+}
+
+void Builder::loop(const ir::Statement& statement, const ir::Block& body, ir::LocalId given) {
+  const BlockId head = new_block();
+  const BlockId after = new_block();
+  go(head);
+  start(head);
+  if (statement.kind == Kind::for_range) connect(after, Reason::loop_ends, statement.span);
+  frames_.emplace_back();
+  block(body, given);
+  close_target(statement, after, head);
+}
+
+void Builder::for_each(const ir::ForEach& statement) {
+  const ir::Operand& subject = statement.subject;
+  const bool consumes = subject.use == ir::Use::take || subject.use == ir::Use::move;
+  const SlotId position = holder_of(statement, SlotKind::loop);
+  const Slot element = slot(statement.element);
+  if (!consumes) misuse_.check_iteration(subject);
+  if (subject.use != ir::Use::constant)
+    access(Access::read, subject.place.local, subject.span, subject.place.steps);
+  emit(Action::clear, position);
+  gather(position, subject);
+
+  const BlockId head = new_block();
+  const BlockId done = new_block();
+  const BlockId after = new_block();
+  go(head);
+  start(head);
+  access(Access::read, position, subject.span);
+  connect(done, Reason::loop_ends, statement.span);
+  if (element.is_reference || shapes_.of(element.type).handles != 0) gather(operands_, subject, true);
+  if (element.duty != Duty::none) {
+    emit(Action::owe, operands_, element.span);
+    has_value_ = true;
+  }
+  if (element.is_reference) note_referent(statement.element, subject);
+  frames_.emplace_back();
+  block(statement.body, statement.element);
+  close_frame([&](const Exit& exit) {
+    const bool is_own = exit.target == &statement;
+    if (exit.kind == ExitKind::fall || (is_own && exit.kind == ExitKind::next_round)) return go(head);
+    emit(Action::clear, position);
+    if (is_own) go(after);
+  });
+  // Only a loop that runs to its end has consumed every element.
+  start(done);
+  emit(Action::clear, position);
+  if (consumes) emit(Action::discharge, subject.place.local);
+  go(after);
+  start(after);
+}
+
+void Builder::return_from(const ir::Return& statement) {
+  const ir::Operand& value = statement.value;
+  Exit exit{.kind = ExitKind::success, .waiting_scopes = statement.waiting_scopes};
+  confine(value, Route::returned);
+  if (statement.moved_after) {
+    access(Access::read, value.place.local, value.span);
+    exit.target = statement.moved_after;
+    exit.held_result = value.place.local;
+  } else {
+    use(value);
+    if (slot(result_).duty != Duty::none) {
+      hand_over(value);
+      if (std::exchange(has_value_, false)) emit(Action::store, result_, value.span, operands_);
+    } else {
+      consume(value);
+    }
+  }
+  leave(exit, Reason::returns, statement.span);
+}
+
+void Builder::fail(const ir::Fail& statement) {
+  for (const ir::Frame& frame : statement.frames) use(frame.text);
+  give(statement.error);
+  const Reason reason = statement.is_return ? Reason::returns : Reason::check_fails;
+  fork({.kind = statement.is_return ? ExitKind::returned_error : ExitKind::error}, reason, statement.span);
+  if (ir::may_unwind(statement)) fork_unwind(statement.span);
+  go(none);
+}
+
+void Builder::defer(const ir::Defer& statement) {
+  if (direct_scope_) misuse_.check_late_close(statement, *direct_scope_->statement);
+  if (statement.only_on_failure)
+    for (const ir::LocalId local : statement.consumes) emit(Action::arm, local, statement.span);
+  Frame& frame = frames_.emplace_back();
+  frame.defer = &statement;
+  frame.scope = direct_scope_;
+  ++pending_defers_;
+  // The body is checked even if the block has no other exit that runs it.
+  has_new_state_ = true;
+  fork_panic();
+}
+
+void Builder::guarded(const ir::Guarded& statement) {
+  const bool was_cancellable = is_cancellable_;
+  if (statement.guard == syntax::GuardKind::shield) is_cancellable_ = false;
+  block(statement.body);
+  is_cancellable_ = was_cancellable;
+}
+
+} // namespace collet::flow

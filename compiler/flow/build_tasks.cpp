@@ -1,0 +1,138 @@
+#include "flow/builder.hpp"
+#include "ir/exits.hpp"
+
+namespace collet::flow {
+
+void Builder::parallel(const ir::Parallel& statement) {
+  if (statement.limit) use(*statement.limit);
+  fork_panic();
+  ++scope_depth_;
+  const OpenScope scope{&statement, holder_of(statement, SlotKind::scope),
+                        std::exchange(is_cancellable_, true)};
+  for (const ir::Listener& listener : statement.listeners)
+    lend_to_tasks(scope.slot, listener.callee, listener.captures, statement.span);
+  frames_.emplace_back();
+  block(statement.body, ir::no_local, &scope);
+  is_cancellable_ = scope.is_cancellable;
+  --scope_depth_;
+
+  const BlockId handler = new_block();
+  const BlockId after = new_block();
+  close_frame([&](Exit& exit) {
+    const bool is_normal = exit.kind == ExitKind::fall || exit.waiting_scopes != 0;
+    emit({.action = Action::settle,
+          .exit = is_normal ? ExitKind::success : ExitKind::error,
+          .slot = scope.slot,
+          .span = {},
+          .steps = {}});
+    exit.has_waited = false;
+    if (exit.waiting_scopes != 0) --exit.waiting_scopes;
+    if (exit.kind == ExitKind::fall) go(after);
+    if (exit.kind == ExitKind::error && statement.errors != ir::no_local) go(handler);
+    // Under a shield only a task's failure unwinds the block, and the wait has raised that failure.
+    if (exit.kind == ExitKind::unwind && !scope.is_cancellable) go(none);
+  });
+  start(handler);
+  block(statement.handler, statement.errors);
+  go(after);
+  start(after);
+}
+
+void Builder::lend_to_tasks(SlotId scope, const ir::Callee& callee, Operands arguments, Span span) {
+  check_arguments(callee, arguments);
+  pass(arguments, span);
+  for (const ir::Operand& argument : arguments) {
+    if (!misuse_.check_no_handle(argument)) continue;
+    gather(operands_, argument);
+    consume(argument);
+  }
+  if (!std::exchange(has_value_, false)) return;
+  emit(Action::keep, operands_, span, scope);
+  emit(Action::store, scope, span, operands_);
+}
+
+void Builder::spawn(const ir::Spawn& statement) {
+  const ir::SpawnOptions& options = statement.options;
+  const SlotId scope = holder_of(*statement.scope, SlotKind::scope);
+  for (const auto* option :
+       {&options.name, &options.group, &options.background, &options.job, &options.priority, &options.events})
+    if (*option) give(**option);
+  for (const ir::Operand& dependency : options.after) use(dependency);
+  lend_to_tasks(scope, statement.callee, statement.arguments, statement.span);
+  fork_panic();
+  if (ir::may_unwind(statement)) fork_unwind(statement.span);
+
+  const SlotId handle = statement.destination;
+  if (handle == ir::no_local || slot(handle).duty != Duty::handle) return;
+  lose(handle, Loss::overwritten, statement.span);
+  emit(Action::clear, handle);
+  lend(operands_, {.kind = LoanKind::scope, .owner = scope, .span = statement.span, .steps = {}});
+  emit(Action::owe, operands_, statement.span);
+  emit(Action::store, handle, statement.span, operands_);
+  has_value_ = false;
+}
+
+void Builder::timeout(const ir::Timeout& statement) {
+  use(statement.duration);
+  const bool was_cancellable = std::exchange(is_cancellable_, true);
+  frames_.emplace_back();
+  block(statement.body);
+  is_cancellable_ = was_cancellable;
+
+  const BlockId handler = new_block();
+  const BlockId after = new_block();
+  close_frame([&](const Exit& exit) {
+    if (exit.kind != ExitKind::panic) replace(exit, handler, Reason::deadline, statement.span);
+    if (exit.kind == ExitKind::fall) go(after);
+    if (exit.kind == ExitKind::unwind && !was_cancellable) go(none);
+  });
+  start(handler);
+  block(statement.handler);
+  go(after);
+  start(after);
+}
+
+void Builder::daemon(const ir::Daemon& statement) {
+  check_arguments(statement.callee, statement.arguments);
+  if (statement.name) use(*statement.name);
+  for (const Operands operands : {Operands(statement.policy_arguments), Operands(statement.arguments)}) {
+    for (const ir::Operand& operand : operands) {
+      if (!misuse_.check_no_handle(operand) || !misuse_.check_daemon_argument(operand)) continue;
+      confine(operand, Route::daemon);
+      use(operand);
+      consume(operand);
+    }
+  }
+  fork_panic();
+  if (statement.destination != ir::no_local) emit(Action::clear, statement.destination);
+}
+
+void Builder::select(const ir::Select& statement) {
+  const SlotId waiting = holder_of(statement, SlotKind::operands);
+  for (const ir::SelectArm& arm : statement.arms) {
+    const ir::Value& operation = arm.operation;
+    check_arguments(operation.callee, operation.operands);
+    pass(operation.operands, operation.span);
+    for (const ir::Operand& operand : operation.operands) gather(waiting, operand);
+  }
+  access(Access::read, waiting, statement.span);
+  emit(Action::clear, waiting);
+  fork_panic();
+  if (ir::may_unwind(statement)) fork_unwind(statement.span);
+
+  const BlockId from = current_;
+  const BlockId after = new_block();
+  const auto take_arm = [&](const ir::Block& body, ir::LocalId result, Span span) {
+    const BlockId arm = new_block();
+    current_ = from;
+    go(arm, Reason::select_arm, span);
+    start(arm);
+    block(body, result);
+    go(after);
+  };
+  for (const ir::SelectArm& arm : statement.arms) take_arm(arm.body, arm.result, arm.operation.span);
+  if (statement.otherwise) take_arm(*statement.otherwise, ir::no_local, statement.otherwise->span);
+  start(after);
+}
+
+} // namespace collet::flow

@@ -1,0 +1,311 @@
+#include "flow/builder.hpp"
+#include "ir/exits.hpp"
+
+#include <algorithm>
+
+namespace collet::flow {
+namespace {
+
+using ir::Operand;
+using ir::Operation;
+using ir::Use;
+using sema::TypeKind;
+
+bool is_lent(const Operand& operand) { return operand.use == Use::borrow || operand.use == Use::inout; }
+bool is_consumed(const Operand& operand) { return operand.use == Use::move || operand.use == Use::take; }
+bool is_plain(const Operand& operand) { return operand.use == Use::constant || operand.use == Use::copy; }
+
+/// How a function-typed argument would escape through a parameter, if it would.
+std::optional<Route> route_through(sema::Type parameter, sema::Mode mode) {
+  if (!parameter->is(TypeKind::function)) return Route::generic;
+  if (mode == sema::Mode::borrow) return std::nullopt;
+  return Route::by_value;
+}
+
+} // namespace
+
+void Builder::compute(const ir::Value& value) {
+  switch (value.operation) {
+  case Operation::call:
+  case Operation::call_value: return call(value);
+  case Operation::use:
+  case Operation::widen:
+  case Operation::adapt:
+  case Operation::aggregate:
+  case Operation::repeat:
+  case Operation::closure: return combine(value);
+  case Operation::drop:
+    if (is_whole_move(value.operands[0])) lose(value.operands[0].place.local, Loss::discarded, value.span);
+    use(value.operands[0]);
+    return consume(value.operands[0]);
+  default: break;
+  }
+  pass(value.operands, value.span);
+  fork_panic();
+  if (value.operation == Operation::view || value.operation == Operation::slice) {
+    gather(operands_, value.operands[0], true);
+  } else if (value.operation == Operation::clone) {
+    Operand copied = value.operands[0];
+    if (copied.use != Use::constant) copied.use = Use::copy;
+    gather(operands_, copied);
+  }
+}
+
+/// A value that is made of its operands, with their loans and duties.
+void Builder::combine(const ir::Value& value) {
+  if (value.operation == Operation::closure) check_arguments(value.callee, value.operands);
+  if (value.operation == Operation::closure || value.operation == Operation::adapt)
+    misuse_.check_conversion(value);
+  pass(value.operands, value.span);
+  if (value.operation == Operation::repeat || std::ranges::any_of(value.operands, [](const Operand& operand) {
+        return !operand.place.steps.empty() && operand.use != Use::take;
+      }))
+    fork_panic();
+  const bool stores = value.operation == Operation::aggregate || value.operation == Operation::repeat;
+  for (const Operand& operand : value.operands) {
+    if (value.operation == Operation::closure) {
+      if (!misuse_.check_no_handle(operand)) continue;
+      if (operand.use != Use::constant && shapes_.of(operand.type).has_capability) {
+        lend(operands_,
+             {.kind = LoanKind::capability, .owner = operand.place.local, .span = operand.span, .steps = {}});
+        if (!shapes_.of(operand.type).has_view) continue;
+      }
+    }
+    if (stores && operand.type->is(TypeKind::function))
+      confine(operand, Route::stored);
+    else
+      gather(operands_, operand);
+    hand_over(operand);
+  }
+  if (value.operation == Operation::aggregate && is_declared_linear(value.type)) {
+    emit(Action::owe, operands_, value.span);
+    has_value_ = true;
+  }
+}
+
+void Builder::call(const ir::Value& value) {
+  const sema::Function* source = value.operation == Operation::call ? value.callee.function->source : nullptr;
+  if (source)
+    check_arguments(value.callee, value.operands);
+  else
+    check_arguments(value.operands[0].type, Operands(value.operands).subspan(1));
+  const bool is_allowed = !source || misuse_.check_handle_call(value);
+  pass(value.operands, value.span);
+  if (is_allowed) change_arguments(value);
+  for (const Operand& operand : value.operands) consume(operand);
+
+  fork_panic();
+  if (ir::may_propagate(value)) fork({.kind = ExitKind::error}, Reason::callback_fails, value.span);
+  if (ir::may_unwind(value)) fork_unwind(value.span);
+  if (value.type->is(TypeKind::never)) return go(none);
+
+  const Shape shape = shapes_.of(value.type);
+  bool is_owed = shape.duty == Duty::linear;
+  if (shape.has_view && source && source->has_attribute("borrows_receiver")) {
+    gather(operands_, value.operands[0], true);
+  } else if (is_allowed && (shape.has_view || shape.handles != 0)) {
+    for (const Operand& operand : value.operands) {
+      gather(operands_, operand);
+      is_owed |= shape.handles != 0 && shapes_.of(operand.type).handles != 0;
+    }
+  }
+  if (is_owed) emit(Action::owe, operands_, value.span);
+  has_value_ |= is_owed;
+}
+
+/// What a call leaves in the arguments that it only borrows.
+void Builder::change_arguments(const ir::Value& value) {
+  const sema::Function* source = value.operation == Operation::call ? value.callee.function->source : nullptr;
+  for (const Operand& operand : value.operands) {
+    if (!is_lent(operand)) continue;
+    const SlotId root = referent(operand.place).root;
+    const Shape shape = shapes_.of(operand.type);
+    if (source && operand.type->is(shapes_.program().prelude.task) && source->module->is_standard &&
+        source->name == "cancel" && slot(root).duty == Duty::handle &&
+        shapes_.of(slot(root).type).handles == 1)
+      emit(Action::discharge, root);
+    if (operand.use != Use::inout) continue;
+    if (shape.duty != Duty::none && slot(root).duty != Duty::none) emit(Action::owe, root, value.span);
+
+    // A body that is checked with the argument's own type puts nothing foreign into it. A generic one may
+    // put in any other argument, as `push` does.
+    const auto position = static_cast<std::size_t>(&operand - value.operands.data());
+    if (!source || (!shape.has_view && shape.handles == 0) || operand.type->is(TypeKind::view) ||
+        !source->parameters[position].type->has_parameter || !source->module->is_standard)
+      continue;
+    for (const Operand& other : value.operands)
+      if (&other != &operand) gather(operands_, other);
+    if (!std::exchange(has_value_, false)) continue;
+    if (slot(root).is_reference)
+      emit({.action = Action::confine,
+            .route = Route::inout,
+            .slot = operands_,
+            .other = root,
+            .span = value.span,
+            .steps = {}});
+    emit(Action::store, root, value.span, operands_);
+  }
+}
+
+/// A closure that borrows may go only to a `borrow` parameter that is declared as a function, or be captured
+/// by a body that does not let it escape.
+void Builder::check_arguments(const ir::Callee& callee, Operands arguments) {
+  const ir::Function& function = *callee.function;
+  for (std::size_t position = 0; position < arguments.size(); ++position) {
+    const Operand& argument = arguments[position];
+    if (!argument.type->is(TypeKind::function)) continue;
+    if (function.origin == ir::Origin::declared) {
+      const sema::Parameter& parameter = function.source->parameters[position];
+      if (const auto route = route_through(parameter.type, parameter.mode)) confine(argument, *route);
+    } else if (argument.use == Use::inout) {
+      confine(argument, Route::by_value);
+    } else if (const Span escape = find_escapes_(function)[position]; escape.known()) {
+      Operand escaping = argument;
+      escaping.span = escape;
+      confine(escaping, Route::captured);
+    }
+  }
+}
+
+void Builder::check_arguments(ir::Type function, Operands arguments) {
+  for (std::size_t position = 0; position < arguments.size(); ++position)
+    if (const auto route = route_through(function->parameters()[position], function->modes[position]))
+      confine(arguments[position], *route);
+}
+
+/// Uses the operands of one operation, whose loans must all hold together.
+void Builder::pass(Operands operands, Span span) {
+  const auto can_break = [](const Operand& operand) {
+    return operand.use == Use::inout || is_consumed(operand);
+  };
+  const auto can_lend = [&](const Operand& operand) {
+    return is_lent(operand) || (operand.use != Use::constant && slot(operand.place.local).is_holder);
+  };
+  const bool may_overlap = operands.size() > 1 && std::ranges::any_of(operands, can_break) &&
+                           std::ranges::any_of(operands, can_lend);
+  // Copies are made before any loan begins.
+  for (const bool plain : {true, false}) {
+    for (const Operand& operand : operands) {
+      if (is_plain(operand) != plain) continue;
+      use(operand);
+      if (may_overlap) gather(operands_, operand);
+    }
+  }
+  if (!std::exchange(has_value_, false)) return;
+  access(Access::read, operands_, span);
+  emit(Action::clear, operands_);
+}
+
+bool Builder::is_whole_move(const Operand& operand) const {
+  return operand.use == Use::move && operand.place.steps.empty() &&
+         !graph_.slots[operand.place.local].is_reference;
+}
+
+void Builder::use(const Operand& operand) {
+  if (operand.use == Use::constant) return;
+  const ir::Place& place = operand.place;
+  read_keys(place);
+  Access how = Access::read;
+  if (operand.use == Use::inout) how = Access::change;
+  if (operand.use == Use::take) how = Access::take;
+  if (is_whole_move(operand))
+    how = Access::move;
+  else if (operand.use == Use::move)
+    misuse_.moved_from_borrow(operand, referent(place).root);
+  access(how, place.local, operand.span, place.steps);
+}
+
+/// Uses an operand that goes out of the function's hands.
+void Builder::give(const Operand& operand) {
+  confine(operand, Route::stored);
+  use(operand);
+  consume(operand);
+}
+
+void Builder::read_keys(const ir::Place& place) {
+  if (place.steps.empty()) return;
+  misuse_.check_indexing(place);
+  for (const ir::Step& step : place.steps)
+    if (step.key) use(*step.key);
+}
+
+/// Ends the duty of an operand that was moved.
+void Builder::consume(const Operand& operand) {
+  if (!is_consumed(operand)) return;
+  const SlotId local = operand.place.local;
+  if (slot(local).duty == Duty::none || (operand.use == Use::move && !is_whole_move(operand))) return;
+  if (slot(local).duty == Duty::handle && !operand.place.steps.empty()) {
+    // A pattern must take every handle.
+    const std::uint32_t taken = handles_taken_[local] += shapes_.of(operand.type).handles;
+    if (taken < shapes_.of(slot(local).type).handles) return;
+    handles_taken_.erase(local);
+  }
+  emit(Action::discharge, local);
+}
+
+/// Passes the duty of an operand that was moved on to the value that is made from it.
+void Builder::hand_over(const Operand& operand) {
+  if (is_consumed(operand) && shapes_.of(operand.type).duty != Duty::none) {
+    has_value_ = true;
+    if (operand.place.steps.empty())
+      return emit(Action::hand_over, operands_, operand.span, operand.place.local);
+    if (operand.use == Use::take) emit(Action::owe, operands_, operand.span);
+  }
+  consume(operand);
+}
+
+/// Gives `holder` the loans that come with an operand. With `content`, a view stands for its elements.
+void Builder::gather(SlotId holder, const Operand& operand, bool content) {
+  if (operand.use == Use::constant) return;
+  const ir::Place& place = operand.place;
+  const Shape shape = shapes_.of(operand.type);
+  // A function value that is a part of something holds nothing: storing it made sure of that.
+  const bool carries =
+      is_lent(operand) || shape.has_view || shape.handles != 0 || (shape.is_function && place.steps.empty());
+  if (carries && slot(place.local).is_holder) {
+    emit(Action::carry, holder, operand.span, place.local);
+    has_value_ |= holder == operands_;
+  }
+  const bool reborrows = content && operand.use == Use::copy && operand.type->is(TypeKind::view);
+  if (!is_lent(operand) && !reborrows) return;
+
+  // What is reached through a shared borrow cannot change while that borrow's own loans hold.
+  if (function_.locals[place.local].storage == ir::Storage::shared) return;
+  Loan loan{.is_mutable = operand.use == Use::inout,
+            .owner = place.local,
+            .span = operand.span,
+            .steps = place.steps};
+  sema::Type type = slot(place.local).type;
+  for (std::uint32_t count = 0; count < place.steps.size() + (content ? 1 : 0); ++count) {
+    if (type->is(TypeKind::view) && !type->is_mutable) return;
+    if (type->is(TypeKind::view)) loan.view_at = count;
+    if (count < place.steps.size()) type = place.steps[count].type;
+  }
+  lend(holder, loan);
+}
+
+void Builder::confine(const Operand& operand, Route route, std::uint32_t other) {
+  if (operand.use == Use::constant || !operand.type->is(TypeKind::function) || !operand.place.steps.empty())
+    return;
+  emit({.action = Action::confine,
+        .route = route,
+        .slot = operand.place.local,
+        .other = other,
+        .span = operand.span,
+        .steps = {}});
+}
+
+Builder::Referent Builder::referent(const ir::Place& place) const {
+  const auto found = graph_.slots[place.local].is_reference ? referents_.find(place.local) : referents_.end();
+  if (found == referents_.end()) return {place.local, place.steps.empty()};
+  return {found->second.root, found->second.is_whole && place.steps.empty()};
+}
+
+void Builder::note_referent(ir::LocalId reference, const Operand& target) {
+  if (target.use == Use::constant) return;
+  Referent found = referent(target.place);
+  found.is_whole &= slot(reference).type == target.type;
+  referents_[reference] = found;
+}
+
+} // namespace collet::flow

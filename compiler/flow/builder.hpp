@@ -1,0 +1,166 @@
+#pragma once
+
+// The state behind `build`. Its methods are in build_graph.cpp (blocks, edges and slots), build_exits.cpp
+// (cleanup), build_statements.cpp, build_tasks.cpp and build_values.cpp.
+
+#include "flow/build.hpp"
+#include "flow/misuse.hpp"
+
+#include <unordered_map>
+
+namespace collet::flow {
+
+/// Where control is heading while it passes through cleanup.
+struct Exit {
+  ExitKind kind = ExitKind::fall;
+  bool has_waited = false;               ///< for the tasks of the innermost scope
+  std::uint32_t waiting_scopes = 0;      ///< that a success still leaves normally
+  const ir::Statement* target = nullptr; ///< of a jump; for a success, the `errdefer` that holds its value
+  SlotId held_result = none;             ///< that value
+
+  [[nodiscard]] bool is_failure() const { return kind >= ExitKind::error; }
+  friend bool operator==(const Exit&, const Exit&) = default;
+};
+
+struct PendingExit {
+  Exit exit;
+  BlockId block = none;
+};
+
+/// A parallel block that is being built.
+struct OpenScope {
+  const ir::Parallel* statement = nullptr;
+  SlotId slot = none;
+  bool is_cancellable = false; ///< from outside
+};
+
+/// A stretch of code whose exits all run the same cleanup. Each destination gets one copy of that cleanup,
+/// however many exits head there.
+struct Frame {
+  std::vector<SlotId> locals;
+  const ir::Defer* defer = nullptr;
+  const OpenScope* scope = nullptr; ///< set if it is directly in a parallel block
+  std::vector<PendingExit> exits;
+  std::vector<PendingExit> exits_before_wait;
+};
+
+class Builder {
+public:
+  Builder(const ir::Function& function, Shapes& shapes, const FindEscapes& find_escapes,
+          Diagnostics& diagnostics);
+  Graph run();
+
+private:
+  using Operands = std::span<const ir::Operand>;
+
+  // Blocks, edges and slots.
+  BlockId new_block();
+  void start(BlockId block);
+  void connect(BlockId to, Reason reason = Reason::plain, Span span = {});
+  void go(BlockId to, Reason reason = Reason::plain, Span span = {});
+  void split();
+  void emit(Event event);
+  void emit(Action action, SlotId slot, Span span = {}, std::uint32_t other = none);
+  void access(Access how, SlotId slot, Span span, std::span<const ir::Step> steps = {});
+  void lend(SlotId holder, Loan loan);
+  void lose(SlotId slot, Loss loss, Span span, ExitKind exit = ExitKind::fall);
+  Slot& slot(SlotId id) { return graph_.slots[id]; }
+  SlotId add_holder(SlotKind kind, Span span);
+  SlotId holder_of(const ir::Statement& statement, SlotKind kind);
+  void declare(ir::LocalId local);
+  void declare_parameters();
+  void end_local(SlotId local, Span span, ExitKind exit);
+
+  // Exits.
+  BlockId entry_for(Exit exit);
+  void leave(Exit exit, Reason reason = Reason::plain, Span span = {});
+  void fork(Exit exit, Reason reason, Span span);
+  void fork_panic();
+  void fork_unwind(Span span);
+  void replace(const Exit& exit, BlockId to, Reason reason, Span span);
+  void wait_for_tasks(const OpenScope& scope, const Exit& exit);
+  void wait_in_top_frame();
+  void close_frame(const std::function<void(Exit&)>& pass, Exit fall = {});
+  void close_frames(std::size_t depth, Span end, Exit fall = {});
+  void close_defer(Exit fall);
+  void pass_defer(const ir::Defer& defer, Exit& exit);
+  void pass_errdefer(const ir::Defer& defer, const Exit& exit);
+  void run_defer(const ir::Defer& defer, const Exit& exit);
+  void close_target(const ir::Statement& target, BlockId after, BlockId head = none);
+
+  // Statements.
+  void block(const ir::Block& body, ir::LocalId given = ir::no_local, const OpenScope* scope = nullptr);
+  void statement(const ir::Statement& statement);
+  void define(ir::LocalId local, const ir::Value& value);
+  void rebind(const ir::Rebind& rebind);
+  void assign(const ir::Assign& assign);
+  void overwrite(const ir::Assign& assign);
+  void dissolve(const ir::Dissolve& dissolve);
+  void branch(const ir::Branch& branch);
+  void read(const ir::Test& test);
+  void refine(const ir::Test& test, bool outcome);
+  void loop(const ir::Statement& statement, const ir::Block& body, ir::LocalId given);
+  void for_each(const ir::ForEach& statement);
+  void return_from(const ir::Return& statement);
+  void fail(const ir::Fail& statement);
+  void defer(const ir::Defer& statement);
+  void guarded(const ir::Guarded& statement);
+
+  // Tasks and waits.
+  void parallel(const ir::Parallel& statement);
+  void lend_to_tasks(SlotId scope, const ir::Callee& callee, Operands arguments, Span span);
+  void spawn(const ir::Spawn& statement);
+  void timeout(const ir::Timeout& statement);
+  void daemon(const ir::Daemon& statement);
+  void select(const ir::Select& statement);
+
+  // Values. `compute` leaves the loans and the duty of its value in `operands_`.
+  void compute(const ir::Value& value);
+  void call(const ir::Value& value);
+  void combine(const ir::Value& value);
+  void change_arguments(const ir::Value& value);
+  void check_arguments(const ir::Callee& callee, Operands arguments);
+  void check_arguments(ir::Type function, Operands arguments);
+  void pass(Operands operands, Span span);
+  void use(const ir::Operand& operand);
+  void give(const ir::Operand& operand);
+  void read_keys(const ir::Place& place);
+  void consume(const ir::Operand& operand);
+  void hand_over(const ir::Operand& operand);
+  void gather(SlotId holder, const ir::Operand& operand, bool content = false);
+  void confine(const ir::Operand& operand, Route route, std::uint32_t other = none);
+  [[nodiscard]] bool is_whole_move(const ir::Operand& operand) const;
+  void note_referent(ir::LocalId reference, const ir::Operand& target);
+
+  /// What a reference was bound to: a local that owns its value or is a parameter.
+  struct Referent {
+    SlotId root = none;
+    bool is_whole = false;
+  };
+  [[nodiscard]] Referent referent(const ir::Place& place) const;
+
+  const ir::Function& function_;
+  Shapes& shapes_;
+  const FindEscapes& find_escapes_;
+  Graph graph_;
+  Misuse misuse_;
+  SlotId operands_ = none;
+  SlotId result_ = none;
+  SlotId caller_ = none;
+  std::unordered_map<const ir::Statement*, SlotId> holders_;
+  std::unordered_map<SlotId, Referent> referents_;
+  std::unordered_map<SlotId, std::uint32_t> handles_taken_;
+
+  BlockId current_ = none; ///< none in unreachable code
+  std::vector<Frame> frames_;
+  const OpenScope* direct_scope_ = nullptr;
+  std::uint32_t scope_depth_ = 0;
+  bool is_cancellable_ = true;
+  std::uint32_t pending_defers_ = 0;
+  std::vector<const ir::Defer*> running_defers_;
+  std::vector<SlotId> closing_scopes_; ///< whose own defers are among those
+  bool has_new_state_ = false;         ///< since the last edge for a panic
+  bool has_value_ = false;             ///< `operands_` holds something
+};
+
+} // namespace collet::flow

@@ -1,0 +1,58 @@
+#include "flow/check.hpp"
+
+#include "flow/build.hpp"
+#include "flow/report.hpp"
+#include "flow/solve.hpp"
+
+#include <unordered_map>
+
+namespace collet::flow {
+namespace {
+
+struct Summary {
+  CaptureEscapes escapes;
+  std::vector<ir::LocalId> outliving_locals;
+};
+
+class Checker {
+public:
+  Checker(sema::Program& program, Diagnostics& diagnostics) : shapes_(program), diagnostics_(diagnostics) {}
+
+  /// Checks a function once. A closure or task body may be asked for early, by the function around it.
+  const Summary& check(const ir::Function& function) {
+    const auto [found, is_new] = summaries_.try_emplace(&function);
+    Summary& summary = found->second;
+    if (!is_new) return summary;
+    summary.escapes.resize(function.parameter_count);
+    if (!function.body) return summary;
+
+    Graph graph = build(function, shapes_, find_escapes_, diagnostics_);
+    Solution solution = solve(graph, function.parameter_count);
+    report(graph, solution, shapes_.program(), diagnostics_);
+    summary.escapes = std::move(solution.escapes);
+    for (ir::LocalId local = 0; local < function.locals.size(); ++local)
+      if (graph.slots[local].outlives_wait) summary.outliving_locals.push_back(local);
+    return summary;
+  }
+
+private:
+  Shapes shapes_;
+  Diagnostics& diagnostics_;
+  std::unordered_map<const ir::Function*, Summary> summaries_;
+  FindEscapes find_escapes_ = [this](const ir::Function& function) -> const CaptureEscapes& {
+    return check(function).escapes;
+  };
+};
+
+} // namespace
+
+void check(ir::Program& program, Diagnostics& diagnostics) {
+  Checker checker(*program.checked, diagnostics);
+  for (ir::Function& function : program.functions) {
+    if (!function.body) continue;
+    for (const ir::LocalId local : checker.check(function).outliving_locals)
+      function.locals[local].outlives_wait = true;
+  }
+}
+
+} // namespace collet::flow

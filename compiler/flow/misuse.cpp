@@ -1,0 +1,176 @@
+#include "flow/misuse.hpp"
+
+#include "flow/names.hpp"
+
+#include <algorithm>
+#include <fmt/format.h>
+
+namespace collet::flow {
+
+using sema::TypeKind;
+
+std::string Misuse::name(const ir::Place& place) const {
+  return name_of(graph_.slots[place.local], place.steps, shapes_.program().types);
+}
+
+void Misuse::silence(const ir::Operand& operand) {
+  if (operand.use != ir::Use::constant) graph_.slots[operand.place.local].is_reported = true;
+}
+
+void Misuse::moved_from_borrow(const ir::Operand& operand, SlotId root) {
+  const ir::Place& place = operand.place;
+  const Slot& slot = graph_.slots[place.local];
+  const bool is_element = !place.steps.empty() && place.steps.back().kind >= ir::StepKind::element;
+  std::string_view what = "it is only borrowed";
+  std::string help = "take the whole apart with a pattern, as in `const Record { field, .. } = whole`";
+  if (is_element) {
+    what = "it is an element";
+    help = "remove it from the collection, as `pop` does, or consume them all with `for x in move xs`";
+  } else if (slot.is_reference && place.local < function_.parameter_count) {
+    help = "take the parameter by value";
+  } else if (slot.is_reference) {
+    help = "bind it with `match move` or `for … in move`; a guard can only look at what its pattern binds";
+  } else {
+    what = "it is a field";
+  }
+  if (shapes_.program().types.is_cloneable(operand.type)) help += "; or copy it with `.clone()`";
+  Diagnostic& diagnostic =
+      diagnostics_
+          .error("move-from-borrow", operand.span, fmt::format("cannot move {}: {}", name(place), what))
+          .here(fmt::format("`{}` is not a copy type, so this would move it", sema::to_string(operand.type)))
+          .help(help);
+  if (!slot.name.empty())
+    diagnostic.label(slot.span, fmt::format("`{}` {}", slot.name,
+                                            slot.is_reference ? "is borrowed here" : "must stay whole"));
+  graph_.slots[root].is_reported = true;
+}
+
+void Misuse::linear_overwritten(const ir::Assign& assign) {
+  diagnostics_
+      .error("linear-unconsumed", assign.place_span,
+             fmt::format("this assignment drops the linear value in {}", name(assign.place)))
+      .here("overwritten here")
+      .label(graph_.slots[assign.place.local].span, "it is only borrowed, so it cannot be consumed first")
+      .help("take the whole apart, consume the old value, and build a new whole");
+}
+
+void Misuse::handle_assigned_through(const ir::Assign& assign) {
+  diagnostics_
+      .error("handle-escapes", assign.span,
+             fmt::format("a task handle cannot be assigned to {}, which is borrowed", name(assign.place)))
+      .here("the handle could outlive its scope")
+      .label(graph_.slots[assign.place.local].span, "this belongs to other code")
+      .help("join the task here, and assign its result");
+  graph_.slots[assign.place.local].is_reported = true;
+}
+
+bool Misuse::check_no_handle(const ir::Operand& captured) {
+  if (captured.use == ir::Use::constant || shapes_.of(captured.type).handles == 0) return true;
+  diagnostics_.error("handle-escapes", captured.span, "a task handle cannot be given to a task or a closure")
+      .here("given away here")
+      .label(graph_.slots[captured.place.local].span,
+             "only the block that spawned the task may use its handle")
+      .help("pass on `share()` of it, or order the tasks with `spawn(after: […])`");
+  silence(captured);
+  return false;
+}
+
+void Misuse::handle_list_misused(SlotId list, Span span) {
+  diagnostics_.error("handle-escapes", span, "a list of task handles has only `new`, `push` and `len`")
+      .here("this could drop a handle, or hide it")
+      .label(graph_.slots[list].span, "the handles are here")
+      .help("take them out with `for h in move handles`");
+  graph_.slots[list].is_reported = true;
+}
+
+/// Generic code may drop or store its values, so only a few of the library's functions may see a handle.
+bool Misuse::check_handle_call(const ir::Value& call) {
+  const auto has_handles = [&](sema::Type type) { return shapes_.of(type).handles != 0; };
+  if (std::ranges::none_of(call.callee.arguments, has_handles)) return true;
+  const sema::Function& callee = *call.callee.function->source;
+  const bool is_list = callee.owner == "Vec" || callee.owner == "View";
+  if (callee.module->is_standard) {
+    if (is_list && (callee.name == "new" || callee.name == "push" || callee.name == "len")) return true;
+    if (callee.owner == "Maybe" && callee.has_attribute("any_class")) return true;
+  }
+  if (is_list && !call.operands.empty() && call.operands[0].use != ir::Use::constant)
+    handle_list_misused(call.operands[0].place.local, call.span);
+  else
+    diagnostics_
+        .error("handle-escapes", call.span,
+               fmt::format("a task handle cannot be a type argument of `{}`", callee.full_name()))
+        .here("generic code could drop the handle, or store it")
+        .help("join the task, and pass its result");
+  for (const ir::Operand& operand : call.operands) silence(operand);
+  return false;
+}
+
+void Misuse::check_indexing(const ir::Place& place) {
+  sema::Type type = graph_.slots[place.local].type;
+  for (const ir::Step& step : place.steps) {
+    if (step.kind == ir::StepKind::element && shapes_.of(type).handles != 0)
+      handle_list_misused(place.local, step.span);
+    type = step.type;
+  }
+}
+
+void Misuse::check_iteration(const ir::Operand& subject) {
+  if (shapes_.of(subject.type).handles != 0) handle_list_misused(subject.place.local, subject.span);
+}
+
+bool Misuse::check_daemon_argument(const ir::Operand& argument) {
+  if (argument.use == ir::Use::constant) return true;
+  const Shape shape = shapes_.of(argument.type);
+  const bool is_lent = argument.use == ir::Use::borrow || argument.use == ir::Use::inout;
+  if (!shape.has_view && (!is_lent || shape.has_capability)) return true;
+  diagnostics_
+      .error("borrow-escapes", argument.span, fmt::format("a daemon cannot borrow {}", name(argument.place)))
+      .here("a daemon may outlive any owner")
+      .help("give the daemon a value of its own, or spawn a task in a `scope parallel`");
+  silence(argument);
+  return false;
+}
+
+/// A function value that borrows a function may be given a closure that borrows. So it must not be made from
+/// code that could keep that argument.
+void Misuse::check_conversion(const ir::Value& function_value) {
+  const sema::Type type = function_value.type;
+  for (std::size_t position = 0; position < type->modes.size(); ++position) {
+    if (type->modes[position] != sema::Mode::borrow || !type->parameters()[position]->is(TypeKind::function))
+      continue;
+    bool keeps = false;
+    if (function_value.operation == ir::Operation::adapt) {
+      keeps = function_value.operands[0].type->modes[position] != sema::Mode::borrow;
+    } else if (function_value.callee.function->origin == ir::Origin::declared) {
+      const sema::Parameter& parameter = function_value.callee.function->source->parameters[position];
+      keeps = parameter.mode != sema::Mode::borrow || !parameter.type->is(TypeKind::function);
+    }
+    if (keeps)
+      diagnostics_
+          .error("borrow-escapes", function_value.span,
+                 "this function may keep its argument, but its type here only lends it one")
+          .here(fmt::format("used as `{}`", sema::to_string(type)))
+          .help("declare that parameter of the function type with `move`, or call the function directly");
+  }
+}
+
+void Misuse::check_late_close(const ir::Defer& defer, const ir::Parallel& scope) {
+  const sema::Prelude& prelude = shapes_.program().prelude;
+  for (const ir::LocalId local : defer.consumes) {
+    const Slot& slot = graph_.slots[local];
+    if (defer.only_on_failure || (!slot.type->is(prelude.sender) && !slot.type->is(prelude.shared_sender)))
+      continue;
+    diagnostics_
+        .warning("late-close", defer.span,
+                 fmt::format("`{}` is closed only after the scope's tasks have ended", slot.name))
+        .here("a task that receives until the channel closes will wait forever")
+        .label(scope.body.span.last_character(),
+               "the scope waits for its tasks here, before it runs its defers")
+        .help(
+            fmt::format("call `{}.close()` after the last send, or put the sends and the `defer` in an inner "
+                        "block",
+                        slot.name));
+  }
+}
+
+} // namespace collet::flow

@@ -1,0 +1,267 @@
+// Loans need no liveness analysis: an access that conflicts with a loan makes the loan's holders stale, and
+// only a later use of a stale holder is an error. So one forward analysis checks everything.
+
+#include "flow/solve.hpp"
+
+#include "flow/loans.hpp"
+
+#include <algorithm>
+#include <queue>
+
+namespace collet::flow {
+namespace {
+
+/// Naming a path takes a search of the graph, so this keeps a very wrong function cheap.
+constexpr std::size_t most_findings = 100;
+
+class Solver {
+public:
+  Solver(Graph& graph, Solution& solution)
+      : graph_(graph), solution_(solution), facts_(solution.facts), loans_(graph) {}
+
+  void run() {
+    std::vector<FactSet> entering(graph_.blocks.size());
+    enum class Visit : std::uint8_t { never, queued, done };
+    std::vector<Visit> visits(graph_.blocks.size());
+    solution_.leaving.resize(graph_.blocks.size());
+    // The least rank goes first, so a loop settles before the code after it is looked at.
+    std::priority_queue<std::uint32_t, std::vector<std::uint32_t>, std::greater<>> ranks;
+    ranks.push(0);
+    while (!ranks.empty()) {
+      block_ = graph_.order[ranks.top()];
+      ranks.pop();
+      visits[block_] = Visit::done;
+      const Block& block = graph_.blocks[block_];
+      state_ = entering[block_];
+      for (event_ = block.begin; event_ < block.end; ++event_) apply(graph_.events[event_]);
+      solution_.leaving[block_] = state_;
+      for (std::uint32_t edge = block.first_edge; edge != none; edge = graph_.edges[edge].next) {
+        const BlockId to = graph_.edges[edge].to;
+        const FactSet before = std::exchange(entering[to], facts_.unite(entering[to], state_));
+        if (visits[to] == Visit::queued || (visits[to] == Visit::done && before == entering[to])) continue;
+        visits[to] = Visit::queued;
+        ranks.push(graph_.blocks[to].rank);
+      }
+    }
+  }
+
+private:
+  void apply(const Event& event) {
+    const SlotId slot = event.slot;
+    switch (event.action) {
+    case Action::access: return access(event);
+    case Action::lend: return add_loan(slot, event.other);
+    case Action::carry: return each_loan(event.other, [&](LoanId loan) { add_loan(slot, loan); });
+    case Action::store: return store(event);
+    case Action::clear: return clear(slot);
+    case Action::owe: return add({Relation::owed, slot, event_});
+    case Action::hand_over: return hand_over(slot, event.other);
+    case Action::discharge: return erase(Relation::owed, slot);
+    case Action::lose: return lose(slot);
+    case Action::forgive: state_ = facts_.without(state_, Relation::owed); return;
+    case Action::settle: return settle(event);
+    case Action::confine: return confine(event);
+    case Action::keep: return keep(event);
+    case Action::arm: return arm(slot);
+    case Action::resume:
+      erase(Relation::moved, slot);
+      erase(Relation::owed, slot);
+      return release(slot);
+    case Action::release: return release(slot);
+    case Action::skip: return erase(Relation::held, slot);
+    }
+  }
+
+  void add(Fact fact) { state_ = facts_.with(state_, fact); }
+  void erase(Relation relation, SlotId slot) { state_ = facts_.without(state_, relation, slot); }
+  [[nodiscard]] std::optional<std::uint32_t> find(Relation relation, SlotId slot) const {
+    return facts_.first(state_, relation, slot);
+  }
+  template <class Visit> void each_loan(SlotId holder, Visit visit) {
+    facts_.each(state_, Relation::holds, holder, visit);
+  }
+
+  /// Keeps a finding unless one of the slots that it is about has had one.
+  void report(Finding finding, std::initializer_list<SlotId> subjects) {
+    bool is_new = solution_.findings.size() < most_findings;
+    for (const SlotId subject : subjects) {
+      Slot& slot = graph_.slots[subject];
+      if (slot.kind == SlotKind::local || slot.kind == SlotKind::result)
+        is_new &= !std::exchange(slot.is_reported, true);
+    }
+    const auto repeats = [&](const Finding& other) { return other.event == finding.event; };
+    if (is_new && std::ranges::none_of(solution_.findings, repeats)) solution_.findings.push_back(finding);
+  }
+
+  void add_loan(SlotId holder, LoanId loan) {
+    add({Relation::holds, holder, loan});
+    if (graph_.loans[loan].kind == LoanKind::place) add({Relation::held_by, loan, holder});
+  }
+
+  void clear(SlotId slot) {
+    const Slot& cleared = graph_.slots[slot];
+    if (cleared.is_moved) erase(Relation::moved, slot);
+    if (cleared.duty != Duty::none || cleared.kind == SlotKind::operands) erase(Relation::owed, slot);
+    if (!cleared.is_holder) return;
+    each_loan(slot, [&](LoanId loan) { state_ = facts_.without(state_, {Relation::held_by, loan, slot}); });
+    for (const Relation relation : {Relation::holds, Relation::stale, Relation::broken})
+      erase(relation, slot);
+  }
+
+  void access(const Event& event) {
+    const Slot& slot = graph_.slots[event.slot];
+    const bool replaces = event.access == Access::assign && event.steps.empty() && !slot.is_reference;
+    if (event.access != Access::end && !replaces) check_usable(event.slot);
+    if (slot.is_lent) break_loans(event);
+    if (event.access != Access::move) return;
+    check_not_held(event.slot);
+    erase(Relation::moved, event.slot);
+    add({Relation::moved, event.slot, event_});
+  }
+
+  void check_usable(SlotId slot) {
+    if (graph_.slots[slot].is_moved)
+      if (const auto move = find(Relation::moved, slot))
+        report({.problem = Problem::moved, .event = event_, .cause = *move}, {slot});
+    if (!graph_.slots[slot].is_holder) return;
+    const auto cause = find(Relation::stale, slot);
+    if (!cause) return;
+    const Event& breaking = graph_.events[*cause];
+    facts_.each(state_, Relation::broken, slot, [&](LoanId id) {
+      const Loan& loan = graph_.loans[id];
+      if (loan.owner == breaking.slot && conflict(graph_, breaking, loan) == Conflict::breaks)
+        report({Problem::broken_loan, event_, *cause, id, slot}, {slot, loan.owner});
+    });
+  }
+
+  void check_not_held(SlotId slot) {
+    if (const auto arming = find(Relation::held, slot))
+      report({.problem = Problem::held, .event = event_, .cause = *arming}, {slot});
+  }
+
+  void break_loans(const Event& event) {
+    const auto [begin, end] = loans_.candidates(event);
+    for (LoanId from = begin; from < end;) {
+      const std::optional<Fact> fact = facts_.next(state_, {Relation::held_by, from, 0});
+      if (!fact || fact->subject >= end) return;
+      const LoanId loan = fact->subject;
+      const SlotId holder = fact->detail;
+      const Conflict outcome = conflict(graph_, event, graph_.loans[loan]);
+      from = outcome == Conflict::harmless ? loans_.next_different(loan) : loan;
+      if (outcome == Conflict::harmless) continue;
+      state_ = facts_.without(facts_.without(state_, *fact), {Relation::holds, holder, loan});
+      if (outcome == Conflict::detaches) continue;
+      if (graph_.slots[holder].kind == SlotKind::scope) {
+        // A task may be using its loan at any moment.
+        report({Problem::broken_loan, event_, event_, loan, holder}, {event.slot});
+      } else {
+        add({Relation::stale, holder, event_});
+        add({Relation::broken, holder, loan});
+      }
+    }
+  }
+
+  void store(const Event& event) {
+    check_usable(event.other);
+    const Slot& target = graph_.slots[event.slot];
+    each_loan(event.other, [&](LoanId id) {
+      const Loan& loan = graph_.loans[id];
+      if (loan.kind == LoanKind::scope && graph_.slots[loan.owner].depth > target.depth)
+        report({.problem = Problem::escaping_handle, .event = event_, .loan = id}, {event.slot});
+      else if (loan.owner == event.slot && is_direct(graph_, loan))
+        report({.problem = Problem::escaping_loan, .event = event_, .loan = id}, {event.slot});
+      else if (target.is_holder)
+        add_loan(event.slot, id);
+    });
+    if (target.duty != Duty::none) hand_over(event.slot, event.other);
+    clear(event.other);
+  }
+
+  void hand_over(SlotId to, SlotId from) {
+    if (!graph_.slots[from].is_reported)
+      facts_.each(state_, Relation::owed, from, [&](EventId origin) { add({Relation::owed, to, origin}); });
+    erase(Relation::owed, from);
+  }
+
+  void lose(SlotId slot) {
+    auto origin = find(Relation::owed, slot);
+    if (!origin) origin = find(Relation::held, slot);
+    if (!origin) return;
+    const Finding finding{.problem = Problem::unconsumed, .event = event_, .cause = *origin, .block = block_};
+    if (graph_.slots[slot].duty == Duty::linear) {
+      report(finding, {slot});
+    } else {
+      // This is wrong only if the path goes on to the normal end of the handle's scope.
+      lost_handles_.try_emplace(event_, finding);
+      each_loan(slot, [&](LoanId id) {
+        if (graph_.loans[id].kind == LoanKind::scope) add({Relation::lost, graph_.loans[id].owner, event_});
+      });
+    }
+    erase(Relation::owed, slot);
+  }
+
+  void settle(const Event& event) {
+    if (event.exit == ExitKind::success)
+      facts_.each(state_, Relation::lost, event.slot,
+                  [&](EventId loss) { report(lost_handles_.at(loss), {graph_.events[loss].slot}); });
+    erase(Relation::lost, event.slot);
+  }
+
+  void confine(const Event& event) {
+    LoanId worst = none;
+    each_loan(event.slot, [&](LoanId id) {
+      const Loan& loan = graph_.loans[id];
+      const bool was_there =
+          loan.owner == event.other && (loan.kind != LoanKind::place || loan.view_at != none);
+      if (was_there || (loan.kind == LoanKind::capability && event.route == Route::daemon)) return;
+      if (loan.kind == LoanKind::capture)
+        solution_.escapes[loan.owner] = event.span;
+      else
+        worst = std::min(worst, id);
+    });
+    if (worst != none)
+      report({.problem = Problem::escaping_loan, .event = event_, .loan = worst}, {event.slot});
+  }
+
+  void keep(const Event& event) {
+    each_loan(event.slot, [&](LoanId id) {
+      const Loan& loan = graph_.loans[id];
+      Slot& owner = graph_.slots[loan.owner];
+      if (is_direct(graph_, loan) && owner.scope == event.other) owner.outlives_wait = true;
+    });
+  }
+
+  void arm(SlotId slot) {
+    check_usable(slot);
+    check_not_held(slot);
+    erase(Relation::owed, slot);
+    add({Relation::held, slot, event_});
+  }
+
+  void release(SlotId slot) {
+    const auto arming = find(Relation::held, slot);
+    if (arming && graph_.slots[slot].duty != Duty::none) add({Relation::owed, slot, *arming});
+    erase(Relation::held, slot);
+  }
+
+  Graph& graph_;
+  Solution& solution_;
+  Facts& facts_;
+  LoanIndex loans_;
+  std::unordered_map<EventId, Finding> lost_handles_;
+  BlockId block_ = none;
+  EventId event_ = none;
+  FactSet state_ = 0;
+};
+
+} // namespace
+
+Solution solve(Graph& graph, std::uint32_t parameter_count) {
+  Solution solution;
+  solution.escapes.resize(parameter_count);
+  const auto can_go_wrong = [](const Slot& slot) { return slot.is_moved || slot.duty != Duty::none; };
+  if (!graph.loans.empty() || std::ranges::any_of(graph.slots, can_go_wrong)) Solver(graph, solution).run();
+  return solution;
+}
+
+} // namespace collet::flow
