@@ -72,7 +72,9 @@ public:
     const std::span<const Token> all(tokens.list);
     std::vector<Token> kept;
     for (std::size_t begin = 0, end = 1; end < all.size(); ++end) {
-      if (all[end].kind != end_of_file && !starts_declaration(all[end], all[end + 1])) continue;
+      const bool is_boundary = all[end].kind == end_of_file || (starts_declaration(all[end], all[end + 1]) &&
+                                                                indent_of(all[end]) <= indent_of(all[begin]));
+      if (!is_boundary) continue;
       const std::span<const Token> part = all.subspan(begin, end - begin);
       const std::size_t sound = sound_prefix(part);
       kept.insert(kept.end(), part.begin(), part.begin() + static_cast<std::ptrdiff_t>(sound));
@@ -151,7 +153,9 @@ private:
       }
       const Open top = open.back();
       open.pop_back();
-      if (closer_of(top.token->kind) != token.kind) return report_mismatch(*top.token, token);
+      if (closer_of(top.token->kind) != token.kind)
+        return report_mismatch(*top.token, token,
+                               !open.empty() && closer_of(open.back().token->kind) == token.kind);
       if (!token.starts_line) continue;
       if (indent < top.indent && outdented_opener == nullptr) outdented_opener = top.token;
       if (indent > top.indent && indented_closer == nullptr) indented_closer = &token;
@@ -159,9 +163,8 @@ private:
     report_unclosed(outdented_opener != nullptr ? *outdented_opener : *open.back().token);
   }
 
-  void report_mismatch(const Token& opener, const Token& closer) {
-    if (opener.kind == open_brace &&
-        source_.text.find('\n', opener.span.begin - source_.begin) < closer.span.begin - source_.begin)
+  void report_mismatch(const Token& opener, const Token& closer, bool closes_outer) {
+    if (opener.kind == open_brace && !closes_outer)
       report_stray(closer).label(opener.span, "the innermost open bracket is this one");
     else
       report_unclosed(opener).label(closer.span, fmt::format("this `{}` comes first", text(closer)));

@@ -19,6 +19,7 @@ Expression* Parser::head() {
       expected("`{`", habit_at_token().empty() ? "the body is always in braces" : habit_at_token());
     return result;
   } catch (const Abandon&) {
+    if (limit_reported_) throw;
     const Place error = place_;
     for (place_ = start; !at_group_end() && !(place_ >= error && starts_statement(place_));
          place_ = after(place_))

@@ -116,7 +116,7 @@ void Parser::complain(Span span, std::string message, std::string_view help) {
   damaged_ = true;
   const bool follows_lexer_error =
       at(invalid) || (place_ > 0 && token(place_ - 1).kind == invalid && !peek().after_break);
-  if (follows_lexer_error || std::exchange(last_error_, place_) == place_) return;
+  if (follows_lexer_error || limit_reported_ || std::exchange(last_error_, place_) == place_) return;
   reporter_.syntax_error(span, std::move(message)).help(std::string(help));
 }
 
@@ -143,7 +143,10 @@ void Parser::exceed(std::string message, std::string help) {
   if (speculating_) throw Abandon{};
   damaged_ = true;
   if (!std::exchange(limit_reported_, true))
-    reporter_.limit_error(peek().span, std::move(message)).help(std::move(help));
+    reporter_
+        .limit_error(token(peek().after_break && !starts_operand() ? place_ - 1 : place_).span,
+                     std::move(message))
+        .help(std::move(help));
   throw Abandon{};
 }
 
