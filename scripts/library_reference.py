@@ -27,6 +27,7 @@ Every file sees the prelude, and a program's own names shadow it. The prelude im
 | `= copy`, `= move`, `= linear` | the ownership class of a built-in type |
 | `Copy`, `Clone`, `Ord` | types that are copied, have `clone()`, or are ordered by `<` |
 | `Number`, `Integer`, `Float` | the number types. `Integer.wrapping_add` is a method of every integer type |
+| `SendClosed<T>` and its kin | the error of a send that patterns know as `Closed { value }`, and so on |
 | `Plain` | numbers, `Bool`, and records and arrays of them |
 """
 
