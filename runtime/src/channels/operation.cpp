@@ -1,0 +1,59 @@
+#include "channels/channel_core.hpp"
+#include "collet/detail/channels/channel.hpp"
+
+namespace collet::detail {
+
+ChannelCore* open_channel(const PayloadKind& kind, usize capacity) {
+  auto* channel = new (std::nothrow) ChannelCore(kind, capacity);
+  if (channel == nullptr) out_of_memory(sizeof(ChannelCore));
+  return channel;
+}
+
+void add_end(ChannelCore& channel, Side side) noexcept { channel.add_end(side); }
+
+void remove_end(ChannelCore& channel, Side side) noexcept { channel.remove_end(side); }
+
+Delivery send_now(ChannelCore& channel, void* value) noexcept {
+  return channel.send(value, [](WaitList&) {});
+}
+
+Delivery receive_now(ChannelCore& channel, void* value) noexcept {
+  return channel.receive(value, [](WaitList&) {});
+}
+
+bool ChannelOperation::start_send(void* value) noexcept {
+  if (!wait_.begin()) return false;
+  return conclude(channel_->send(value, [&](WaitList& queue) { enlist(queue, value, "send"); }));
+}
+
+bool ChannelOperation::start_receive(void* value) noexcept {
+  if (!wait_.begin()) return false;
+  return conclude(channel_->receive(value, [&](WaitList& queue) { enlist(queue, value, "recv"); }));
+}
+
+inline void ChannelOperation::enlist(WaitList& queue, void* value, const char* what) noexcept {
+  waiter_.value = value;
+  waiter_.waker = wait_.open(what, site_);
+  queue.push(waiter_);
+}
+
+inline bool ChannelOperation::conclude(Delivery delivery) noexcept {
+  if (delivery == Delivery::would_wait) return wait_.park();
+  waiter_.delivery = delivery;
+  return wait_.proceed();
+}
+
+Delivery ChannelOperation::abandon(Side side) noexcept {
+  if (waiter_.waker) channel_->unlist(side, waiter_);
+  return Delivery::cancelled;
+}
+
+Error receive_error(Delivery delivery) {
+  switch (delivery) {
+  case Delivery::closed: return Error::make(errors::Closed{});
+  case Delivery::would_wait: return Error::make(errors::Empty{});
+  default: return Error::make(errors::Cancelled{});
+  }
+}
+
+} // namespace collet::detail
