@@ -1,0 +1,38 @@
+#include "io/exit_duty.hpp"
+
+#include "collet/detail/jobs/spin_lock.hpp"
+#include "collet/detail/scheduler/process_hooks.hpp"
+
+namespace collet::detail {
+namespace {
+
+constinit SpinLock duties_lock;
+constinit ExitDuty* first_duty = nullptr;
+
+} // namespace
+
+ExitDuty::ExitDuty(Perform perform, void* owner) : perform_(perform), owner_(owner) {
+  set_abrupt_exit_hook(&perform_all);
+  const Locked guard(duties_lock);
+  next_ = std::exchange(first_duty, this);
+  if (next_ != nullptr) next_->previous_ = this;
+}
+
+ExitDuty::~ExitDuty() {
+  const Locked guard(duties_lock);
+  (previous_ != nullptr ? previous_->next_ : first_duty) = next_;
+  if (next_ != nullptr) next_->previous_ = previous_;
+}
+
+void ExitDuty::perform_all() noexcept {
+  // A signal may have interrupted the lock's holder, so the wait for it is bounded.
+  constexpr unsigned patience = 1000;
+  for (unsigned round = 0; !duties_lock.try_lock(); ++round) {
+    if (round == patience) return;
+    HardwareAtomics::back_off(round);
+  }
+  for (const ExitDuty* duty = first_duty; duty != nullptr; duty = duty->next_) duty->perform_(duty->owner_);
+  duties_lock.unlock();
+}
+
+} // namespace collet::detail

@@ -1,0 +1,64 @@
+// GNU make's jobserver: a pipe that holds one byte, a token, for each free job slot beyond the one that every
+// process has without asking. See "Sharing Job Slots with GNU make" in make's manual.
+#pragma once
+
+#include "collet/detail/scheduler/services.hpp"
+#include "io/exit_duty.hpp"
+#include "io/system.hpp"
+
+#include <optional>
+#include <string>
+
+namespace collet::detail {
+
+/// What `MAKEFLAGS` says about a jobserver: a named pipe, or else two inherited descriptors.
+struct JobserverAddress {
+  std::string fifo;
+  int read = -1;
+  int write = -1;
+};
+
+std::optional<JobserverAddress> find_jobserver(std::string_view makeflags);
+/// `makeflags` with `options` in place of its own job options.
+std::string with_job_options(std::string_view makeflags, std::string_view options);
+
+/// A client of the jobserver that `makeflags` names; if it names none, a server with `slots` slots.
+class Jobserver final : public SlotPool {
+public:
+  Jobserver(std::string_view makeflags, usize slots);
+  ~Jobserver() override { return_tokens(); }
+
+  static Jobserver& current() { return static_cast<Jobserver&>(current_slot_pool()); }
+
+  bool try_acquire() noexcept override;
+  void release() noexcept override;
+  Async<Unit> availability() override;
+
+  /// What a child needs to share the pool: this `MAKEFLAGS`, and the descriptors that are not negative.
+  const std::string& child_makeflags() const { return child_makeflags_; }
+  const JobserverAddress& address() const { return address_; }
+
+private:
+  bool join(const JobserverAddress& address);
+  void serve(std::string_view makeflags, usize slots);
+  std::optional<char> read_token() const noexcept;
+  void give_back(usize count) noexcept;
+  void return_tokens() noexcept;
+
+  JobserverAddress address_;
+  std::string child_makeflags_;
+  /// The pipe's ends, if it is ours.
+  Descriptor served_[2];
+  /// The pipe, opened once more. Others rely on the shared ends blocking, so those are left as they are.
+  Descriptor pipe_;
+  /// Printed when a second slot is first wanted.
+  const char* warning_ = nullptr;
+  bool own_slot_free_ = true;
+  /// Guards `tokens_` against the exit duty.
+  std::mutex mutex_;
+  /// Make gives meaning to some bytes, so the very ones that were read go back.
+  std::string tokens_;
+  ExitDuty duty_;
+};
+
+} // namespace collet::detail

@@ -1,0 +1,150 @@
+#include "io/launch.hpp"
+
+#include "collet/detail/io/console.hpp"
+#include "io/attempt.hpp"
+#include "io/jobserver.hpp"
+
+#include <algorithm>
+#include <csignal>
+#include <fcntl.h>
+#include <spawn.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <vector>
+
+namespace collet::detail {
+namespace {
+
+using Words = std::vector<std::string>;
+
+/// Why the system could not be given this command as it is written, or null.
+const char* fault_in(const Command& command) {
+  if (command.argv.is_empty()) return "the command is empty";
+  if (std::ranges::any_of(command.argv, holds_nul)) return "an argument holds a NUL character";
+  if (holds_nul(command.directory.value)) return "the directory holds a NUL character";
+  for (const auto& [name, value] : command.variables) {
+    if (name.is_empty() || as_text(name).find('=') != std::string_view::npos)
+      return "an environment variable's name is empty or holds '='";
+    if (holds_nul(name) || holds_nul(value)) return "an environment variable holds a NUL character";
+  }
+  return nullptr;
+}
+
+void set_variable(Words& environment, std::string_view name, std::string_view value) {
+  std::string prefix = std::string(name) + "=";
+  std::erase_if(environment, [&](const std::string& entry) { return entry.starts_with(prefix); });
+  environment.push_back(std::move(prefix).append(value));
+}
+
+Words environment_of(const Command& command, const Jobserver& jobserver) {
+  Words environment;
+  if (command.inherits_environment) {
+    for (char** entry = environ; entry != nullptr && *entry != nullptr; ++entry)
+      environment.emplace_back(*entry);
+    set_variable(environment, "MAKEFLAGS", jobserver.child_makeflags());
+  }
+  for (const auto& [name, value] : command.variables)
+    set_variable(environment, as_text(name), as_text(value));
+  return environment;
+}
+
+std::vector<char*> pointers_to(Words& words) {
+  std::vector<char*> pointers;
+  pointers.reserve(words.size() + 1);
+  for (std::string& word : words) pointers.push_back(word.data());
+  pointers.push_back(nullptr);
+  return pointers;
+}
+
+/// The input is a file in memory. Unlike a pipe it needs no feeding, so it cannot stall or raise SIGPIPE.
+int open_input(View<const u8> bytes, Descriptor& input) {
+  input = Descriptor(bytes.len() == 0 ? ::open("/dev/null", O_RDONLY | O_CLOEXEC)
+                                      : memfd_create("input", MFD_CLOEXEC));
+  if (!input) return errno;
+  if (const int error = write_fully(input.get(), as_text(bytes))) return error;
+  lseek(input.get(), 0, SEEK_SET);
+  return 0;
+}
+
+int open_output(Descriptor& ours, Descriptor& theirs) {
+  int ends[2];
+  if (pipe2(ends, O_CLOEXEC) != 0) return errno;
+  ours = Descriptor(ends[0]);
+  theirs = Descriptor(ends[1]);
+  return fcntl(ours.get(), F_SETFL, O_NONBLOCK) == 0 ? 0 : errno;
+}
+
+/// The arguments of `posix_spawn`. It remembers the first step that failed.
+class SpawnPlan {
+public:
+  SpawnPlan() {
+    posix_spawn_file_actions_init(&actions_);
+    posix_spawnattr_init(&attributes_);
+    // The child gets a group of its own, no blocked signals, and the usual fate on SIGPIPE and SIGTERM.
+    sigset_t signals;
+    sigemptyset(&signals);
+    posix_spawnattr_setsigmask(&attributes_, &signals);
+    sigaddset(&signals, SIGPIPE);
+    sigaddset(&signals, SIGTERM);
+    posix_spawnattr_setsigdefault(&attributes_, &signals);
+    posix_spawnattr_setflags(&attributes_,
+                             POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
+  }
+  SpawnPlan(const SpawnPlan&) = delete;
+  SpawnPlan& operator=(const SpawnPlan&) = delete;
+  ~SpawnPlan() {
+    posix_spawn_file_actions_destroy(&actions_);
+    posix_spawnattr_destroy(&attributes_);
+  }
+
+  /// With equal numbers, it keeps the descriptor open across exec.
+  void pass(int ours, int theirs) { note(posix_spawn_file_actions_adddup2(&actions_, ours, theirs)); }
+  void enter(const std::string& directory) {
+    note(posix_spawn_file_actions_addchdir_np(&actions_, directory.c_str()));
+  }
+  void note(int error) { error_ = error_ != 0 ? error_ : error; }
+
+  int spawn(pid_t& id, Words arguments, Words environment) {
+    if (error_ != 0) return error_;
+    return posix_spawnp(&id, arguments[0].c_str(), &actions_, &attributes_, pointers_to(arguments).data(),
+                        pointers_to(environment).data());
+  }
+
+private:
+  posix_spawn_file_actions_t actions_{};
+  posix_spawnattr_t attributes_{};
+  int error_ = 0;
+};
+
+} // namespace
+
+Result<Launched> launch(const Command& command) {
+  std::string subject(command.argv.is_empty() ? "" : as_text(command.argv.slot(0)));
+  if (command.directory.is_some()) subject.append(" in ").append(as_text(command.directory.value));
+  const Attempt attempt{"run", subject};
+  if (const char* fault = fault_in(command)) return attempt.failure(IoErrorKind::InvalidInput, fault);
+  const Jobserver& jobserver = Jobserver::current();
+  flush_standard_output();
+
+  const Blocking blocking;
+  SpawnPlan plan;
+  Launched child;
+  Descriptor streams[3];
+  plan.note(open_input(view(command.input), streams[STDIN_FILENO]));
+  plan.note(open_output(child.outputs[0], streams[STDOUT_FILENO]));
+  plan.note(open_output(child.outputs[1], streams[STDERR_FILENO]));
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+    plan.pass(streams[stream].get(), stream);
+  for (const int end : {jobserver.address().read, jobserver.address().write})
+    if (end >= 0) plan.pass(end, end);
+  if (command.directory.is_some()) plan.enter(std::string(as_text(command.directory.value)));
+
+  Words arguments;
+  for (const String& argument : command.argv) arguments.emplace_back(as_text(argument));
+  if (const int error = plan.spawn(child.id, std::move(arguments), environment_of(command, jobserver)))
+    return attempt.failure(error);
+  return Result<Launched>::ok(std::move(child));
+}
+
+} // namespace collet::detail

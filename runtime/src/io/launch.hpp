@@ -1,0 +1,19 @@
+// Starting a program.
+#pragma once
+
+#include "collet/detail/io/process.hpp"
+#include "io/system.hpp"
+
+namespace collet::detail {
+
+struct Launched {
+  /// Also the id of its process group.
+  pid_t id = 0;
+  /// The reading ends of its standard output and standard error, non-blocking.
+  Descriptor outputs[2];
+};
+
+/// The caller must reap the child.
+Result<Launched> launch(const Command& command);
+
+} // namespace collet::detail
