@@ -32,7 +32,7 @@ collet_add_stage(ir collet_sema)
 collet_add_stage(flow collet_ir)
 collet_add_stage(emit collet_ir)
 collet_add_stage(driver collet_flow collet_emit)
-set_source_files_properties(driver/installation.cpp PROPERTIES COMPILE_DEFINITIONS COLLET_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(collet_driver PRIVATE COLLET_VERSION="${PROJECT_VERSION}")
 
 add_executable(collet EXCLUDE_FROM_ALL driver/main.cpp)
 add_executable(Collet::collet ALIAS collet)

@@ -1,6 +1,6 @@
 """Runs clang-tidy, and g++ for its warnings, on every C++ source of a configured build.
 
-Nearly all of their time goes to the standard library's headers, so the sources of one target are read together,
+Nearly all of their time goes to the standard library's headers, so the sources of one folder are read together,
 as one translation unit. Sources whose private names collide are put in separate batches.
 """
 
@@ -17,7 +17,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-LARGEST_BATCH = 24
+LARGEST_BATCH = 40
+HARD_ERROR = re.compile(r"^(.+?):\d+:\d+: error: (?!.*\[-Werror)", re.MULTILINE)
 
 
 @dataclass
@@ -53,28 +54,21 @@ def group_sources(build: Path, wanted: list[Path]) -> list[Batch]:
             for (_, flags), sources in groups.items() for start in range(0, len(sources), LARGEST_BATCH)]
 
 
-def separate(batch: Batch) -> list[Batch]:
-    """Splits a batch until each part compiles as one unit, or is a single source."""
-    if len(batch.sources) == 1:
-        return [batch]
-    passed, output = run(["clang++-19", *batch.flags, "-fsyntax-only", "-w", "-ferror-limit=0", batch.write()])
-    if passed:
-        return [batch]
-    blamed = {Path(name) for name in re.findall(r"^(.+?):\d+:\d+: error:", output, re.MULTILINE)}
+def halves(batch: Batch, blamed: set[Path]) -> list[Batch]:
     moved = [source for source in batch.sources[1:] if source in blamed] or batch.sources[len(batch.sources) // 2:]
     kept = [source for source in batch.sources if source not in moved]
-    return [part for sources in (kept, moved) for part in separate(Batch(batch.flags, sources, batch.build))]
+    return [Batch(batch.flags, sources, batch.build) for sources in (kept, moved)]
 
 
-def lint(group: Batch) -> list[str]:
-    problems = []
-    for batch in separate(group):
-        file = batch.write()
-        tidy = ["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", file, "--", *batch.flags]
-        # This warning is about a source that is included, as these are only here.
-        gcc = ["g++", *batch.flags, "-fsyntax-only", "-Werror", "-Wno-subobject-linkage", file]
-        problems += [output for passed, output in map(run, (tidy, gcc)) if not passed]
-    return problems
+def lint(batch: Batch) -> list[str]:
+    file = batch.write()
+    # The warning that is turned off is about sources that are included, as these are only here.
+    gcc = run(["g++", *batch.flags, "-fsyntax-only", "-Werror", "-Wno-subobject-linkage", file])
+    blamed = {Path(name) for name in HARD_ERROR.findall(gcc[1])}
+    if blamed and len(batch.sources) > 1:
+        return [problem for half in halves(batch, blamed) for problem in lint(half)]
+    tidy = run(["clang-tidy-19", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", file, "--", *batch.flags])
+    return [output for passed, output in (gcc, tidy) if not passed]
 
 
 def main() -> None:

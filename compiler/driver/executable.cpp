@@ -6,7 +6,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <unistd.h>
 
 namespace collet::driver {
 namespace {
@@ -125,7 +124,7 @@ private:
       if (result.succeeded()) Cache::discard(std::move(header));
     }
     if (!result.succeeded()) throw compile_failure(toolchain, result);
-    if (!options_.cxx_flags.empty()) write_descriptor(STDERR_FILENO, result.output);
+    if (!options_.cxx_flags.empty()) write_standard_error(result.output);
   }
 
   [[nodiscard]] Failure compile_failure(const Toolchain& toolchain, const ProcessResult& result) const {

@@ -89,6 +89,8 @@ std::error_code write_descriptor(int descriptor, std::string_view bytes) {
   return {};
 }
 
+void write_standard_error(std::string_view text) { static_cast<void>(write_descriptor(STDERR_FILENO, text)); }
+
 std::vector<Path> files_under(const Path& folder) {
   std::vector<Path> files;
   std::error_code error;

@@ -41,7 +41,9 @@ std::error_code last_error();
 
 /// Reads to the end, or until it has `limit` bytes.
 FileContents read_descriptor(int descriptor, std::size_t limit = std::string::npos);
-std::error_code write_descriptor(int descriptor, std::string_view bytes);
+[[nodiscard]] std::error_code write_descriptor(int descriptor, std::string_view bytes);
+/// A failure is ignored: there is nowhere left to report it.
+void write_standard_error(std::string_view text);
 
 /// The files under `folder`, at any depth, relative to it and sorted.
 std::vector<Path> files_under(const Path& folder);

@@ -16,7 +16,7 @@ std::string library_of(const Path& source) {
 void compile_library(std::string_view name, const Toolchain& toolchain, const Installation& installation,
                      const Path& folder) {
   if (::isatty(STDERR_FILENO) != 0)
-    write_descriptor(STDERR_FILENO, fmt::format("Building {} for these options; this happens once.\n", name));
+    write_standard_error(fmt::format("Building {} for these options; this happens once.\n", name));
   std::vector<Arguments> commands;
   Arguments objects;
   for (const Path& source : files_under(installation.runtime_sources)) {

@@ -46,8 +46,7 @@ std::string read_entry(const Path& file) {
 
 void print_diagnostics(const std::vector<Diagnostic>& diagnostics, const Sources& sources,
                        const Options& options) {
-  write_descriptor(STDERR_FILENO,
-                   render(diagnostics, sources, {options.diagnostics, wants_colour(options.colour)}));
+  write_standard_error(render(diagnostics, sources, {options.diagnostics, wants_colour(options.colour)}));
 }
 
 Session::Session(const Path& file, const Options& options)
