@@ -143,7 +143,7 @@ void Builder::assign(const ir::Assign& assign) {
           .span = assign.span,
           .steps = {}});
   };
-  if (is_reference && shape.handles != 0) misuse_.handle_assigned_through(assign);
+  if (is_reference && shape.handles != 0) misuse_.handle_assigned_through(place, assign.span);
   if (shape.is_function && !place.steps.empty())
     confine_value(Route::stored, none);
   else if (is_reference && (shape.is_function || shape.has_view))

@@ -15,6 +15,16 @@ bool is_lent(const Operand& operand) { return operand.use == Use::borrow || oper
 bool is_consumed(const Operand& operand) { return operand.use == Use::move || operand.use == Use::take; }
 bool is_plain(const Operand& operand) { return operand.use == Use::constant || operand.use == Use::copy; }
 
+/// The operand's value with the loans that it holds, but without a loan of its place.
+Operand as_copy(Operand operand) {
+  if (operand.use != Use::constant) operand.use = Use::copy;
+  return operand;
+}
+
+bool is_standard(const sema::Function* function, std::string_view owner, std::string_view name) {
+  return function && function->module->is_standard && function->owner == owner && function->name == name;
+}
+
 /// How a function-typed argument would escape through a parameter, if it would.
 std::optional<Route> route_through(sema::Type parameter, sema::Mode mode) {
   if (!parameter->is(TypeKind::function)) return Route::generic;
@@ -45,9 +55,7 @@ void Builder::compute(const ir::Value& value) {
   if (value.operation == Operation::view || value.operation == Operation::slice) {
     gather(operands_, value.operands[0], true);
   } else if (value.operation == Operation::clone) {
-    Operand copied = value.operands[0];
-    if (copied.use != Use::constant) copied.use = Use::copy;
-    gather(operands_, copied);
+    gather(operands_, as_copy(value.operands[0]));
   }
 }
 
@@ -105,7 +113,7 @@ void Builder::call(const ir::Value& value) {
     gather(operands_, value.operands[0], true);
   } else if (is_allowed && (shape.has_view || shape.handles != 0)) {
     for (const Operand& operand : value.operands) {
-      gather(operands_, operand);
+      gather(operands_, as_copy(operand));
       is_owed |= shape.handles != 0 && shapes_.of(operand.type).handles != 0;
     }
   }
@@ -116,35 +124,41 @@ void Builder::call(const ir::Value& value) {
 /// What a call leaves in the arguments that it only borrows.
 void Builder::change_arguments(const ir::Value& value) {
   const sema::Function* source = value.operation == Operation::call ? value.callee.function->source : nullptr;
-  for (const Operand& operand : value.operands) {
-    if (!is_lent(operand)) continue;
-    const SlotId root = referent(operand.place).root;
+  for (std::size_t position = 0; position < value.operands.size(); ++position) {
+    const Operand& operand = value.operands[position];
     const Shape shape = shapes_.of(operand.type);
-    if (source && operand.type->is(shapes_.program().prelude.task) && source->module->is_standard &&
-        source->name == "cancel" && slot(root).duty == Duty::handle &&
-        shapes_.of(slot(root).type).handles == 1)
-      emit(Action::discharge, root);
-    if (operand.use != Use::inout) continue;
-    if (shape.duty != Duty::none && slot(root).duty != Duty::none) emit(Action::owe, root, value.span);
-
-    // A body that is checked with the argument's own type puts nothing foreign into it. A generic one may
-    // put in any other argument, as `push` does.
-    const auto position = static_cast<std::size_t>(&operand - value.operands.data());
-    if (!source || (!shape.has_view && shape.handles == 0) || operand.type->is(TypeKind::view) ||
-        !source->parameters[position].type->has_parameter || !source->module->is_standard)
-      continue;
-    for (const Operand& other : value.operands)
-      if (&other != &operand) gather(operands_, other);
-    if (!std::exchange(has_value_, false)) continue;
-    if (slot(root).is_reference)
-      emit({.action = Action::confine,
-            .route = Route::inout,
-            .slot = operands_,
-            .other = root,
-            .span = value.span,
-            .steps = {}});
-    emit(Action::store, root, value.span, operands_);
+    if (!is_lent(operand) || (shape.duty == Duty::none && !shape.has_view)) continue;
+    const auto [root, is_whole] = referent(operand.place);
+    if (shape.duty != Duty::none && slot(root).duty != Duty::none) {
+      const bool is_only_handle = slot(root).duty == Duty::handle && shapes_.of(slot(root).type).handles == 1;
+      if ((is_only_handle && is_standard(source, "Task", "cancel")) ||
+          (is_whole && is_standard(source, "Maybe", "take")))
+        emit(Action::discharge, root);
+      else if (operand.use == Use::inout)
+        emit(Action::owe, root, value.span);
+    }
+    // A body that is checked with the argument's own type puts no foreign loan into it.
+    if (operand.use == Use::inout && shape.can_hold() && source &&
+        !source->parameters[position].type->is(TypeKind::view) && source->module->is_standard)
+      mix_into(root, operand, value);
   }
+}
+
+/// A generic function such as `push` or `swap` may put any other argument into `changed`.
+void Builder::mix_into(SlotId root, const Operand& changed, const ir::Value& call) {
+  for (const Operand& other : call.operands)
+    if (&other != &changed) gather(operands_, as_copy(other));
+  if (!std::exchange(has_value_, false)) return;
+  if (slot(root).is_reference && shapes_.of(changed.type).handles != 0)
+    misuse_.handle_assigned_through(changed.place, call.span);
+  else if (slot(root).is_reference)
+    emit({.action = Action::confine,
+          .route = Route::inout,
+          .slot = operands_,
+          .other = root,
+          .span = call.span,
+          .steps = {}});
+  emit(Action::store, root, call.span, operands_);
 }
 
 /// A closure that borrows may go only to a `borrow` parameter that is declared as a function, or be captured

@@ -119,6 +119,7 @@ private:
   void call(const ir::Value& value);
   void combine(const ir::Value& value);
   void change_arguments(const ir::Value& value);
+  void mix_into(SlotId root, const ir::Operand& changed, const ir::Value& call);
   void check_arguments(const ir::Callee& callee, Operands arguments);
   void check_arguments(ir::Type function, Operands arguments);
   void pass(Operands operands, Span span);

@@ -54,14 +54,14 @@ void Misuse::linear_overwritten(const ir::Assign& assign) {
       .help("take the whole apart, consume the old value, and build a new whole");
 }
 
-void Misuse::handle_assigned_through(const ir::Assign& assign) {
+void Misuse::handle_assigned_through(const ir::Place& place, Span span) {
   diagnostics_
-      .error("handle-escapes", assign.span,
-             fmt::format("a task handle cannot be assigned to {}, which is borrowed", name(assign.place)))
+      .error("handle-escapes", span,
+             fmt::format("a task handle cannot be assigned to {}, which is borrowed", name(place)))
       .here("the handle could outlive its scope")
-      .label(graph_.slots[assign.place.local].span, "this belongs to other code")
+      .label(graph_.slots[place.local].span, "this belongs to other code")
       .help("join the task here, and assign its result");
-  graph_.slots[assign.place.local].is_reported = true;
+  graph_.slots[place.local].is_reported = true;
 }
 
 bool Misuse::check_no_handle(const ir::Operand& captured) {

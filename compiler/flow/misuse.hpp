@@ -15,7 +15,7 @@ public:
   /// `root` is the local that owns the place, if the function does.
   void moved_from_borrow(const ir::Operand& operand, SlotId root);
   void linear_overwritten(const ir::Assign& assign);
-  void handle_assigned_through(const ir::Assign& assign);
+  void handle_assigned_through(const ir::Place& place, Span span);
 
   bool check_no_handle(const ir::Operand& captured);
   bool check_handle_call(const ir::Value& call);
