@@ -1,0 +1,101 @@
+#include "emit/parts.hpp"
+
+#include <algorithm>
+
+namespace collet::emit {
+namespace {
+
+using ir::Kind;
+
+struct Collector : Parts {
+  void add(const ir::Operand& operand) { operands.push_back(&operand); }
+  void add(const ir::Block& block) { blocks.push_back(&block); }
+  void add(const ir::Value& value) { add(value.operands); }
+  void add(const ir::Test& test) { add_all(test.operands, test.parts); }
+  void add(const ir::Frame& frame) { add(frame.text); }
+  void add(const ir::Listener& listener) { add(listener.captures); }
+  void add(const ir::SelectArm& arm) { add_all(arm.operation, arm.body); }
+  void add(const ir::ContextBinding& binding) { add(binding.value); }
+  void add(const ir::SpawnOptions& options) {
+    add_all(options.name, options.group, options.background, options.job, options.priority, options.events,
+            options.after);
+  }
+  template <class T> void add(const std::optional<T>& part) {
+    if (part) add(*part);
+  }
+  template <class T> void add(const std::vector<T>& parts) {
+    for (const T& part : parts) add(part);
+  }
+  template <class... T> void add_all(const T&... parts) { (add(parts), ...); }
+  template <class Node, class... T> void members(const ir::Statement& statement, T Node::*... parts) {
+    add_all(statement.as<Node>().*parts...);
+  }
+};
+
+} // namespace
+
+Parts parts_of(const ir::Statement& statement) {
+  using namespace ir;
+  Collector all;
+  switch (statement.kind) {
+  case Kind::define:
+  case Kind::assign:
+  case Kind::evaluate: all.add(*value_of(statement)); break;
+  case Kind::rebind: all.members(statement, &Rebind::target); break;
+  case Kind::nested: all.members(statement, &Nested::body); break;
+  case Kind::branch: all.members(statement, &Branch::test, &Branch::then, &Branch::otherwise); break;
+  case Kind::loop: all.members(statement, &Loop::body); break;
+  case Kind::for_range: all.members(statement, &ForRange::low, &ForRange::high, &ForRange::body); break;
+  case Kind::for_each: all.members(statement, &ForEach::subject, &ForEach::body); break;
+  case Kind::return_from: all.members(statement, &Return::value); break;
+  case Kind::fail: all.members(statement, &Fail::error, &Fail::frames); break;
+  case Kind::defer: all.members(statement, &Defer::body); break;
+  case Kind::deferred_error: all.members(statement, &DeferredError::error); break;
+  case Kind::parallel:
+    all.members(statement, &Parallel::limit, &Parallel::listeners, &Parallel::body, &Parallel::handler);
+    break;
+  case Kind::spawn: all.members(statement, &Spawn::arguments, &Spawn::options); break;
+  case Kind::timeout: all.members(statement, &Timeout::duration, &Timeout::body, &Timeout::handler); break;
+  case Kind::daemon:
+    all.members(statement, &Daemon::arguments, &Daemon::policy_arguments, &Daemon::name);
+    break;
+  case Kind::select: all.members(statement, &Select::arms, &Select::otherwise); break;
+  case Kind::guarded: all.members(statement, &Guarded::body); break;
+  case Kind::with_context: all.members(statement, &WithContext::bindings, &WithContext::body); break;
+  case Kind::set_context: all.members(statement, &SetContext::binding); break;
+  case Kind::emit: all.members(statement, &Emit::event); break;
+  case Kind::declare:
+  case Kind::expire:
+  case Kind::dissolve:
+  case Kind::jump:
+  case Kind::unreachable:
+  case Kind::disarm:
+  case Kind::await: break;
+  }
+  return {std::move(all.operands), std::move(all.blocks)};
+}
+
+const ir::Value* value_of(const ir::Statement& statement) {
+  if (const auto* define = statement.get<ir::Define>()) return &define->value;
+  if (const auto* assign = statement.get<ir::Assign>()) return &assign->value;
+  if (const auto* evaluate = statement.get<ir::Evaluate>()) return &evaluate->value;
+  return nullptr;
+}
+
+ir::LocalId introduced_by(const ir::Statement& statement) {
+  if (const auto* define = statement.get<ir::Define>()) return define->local;
+  if (const auto* declare = statement.get<ir::Declare>()) return declare->local;
+  return ir::no_local;
+}
+
+ir::LocalId ended_by(const ir::Statement& statement) {
+  if (const auto* expire = statement.get<ir::Expire>()) return expire->local;
+  if (const auto* dissolve = statement.get<ir::Dissolve>()) return dissolve->local;
+  return ir::no_local;
+}
+
+std::size_t checked_steps(const ir::Place& place) {
+  return static_cast<std::size_t>(std::ranges::count(place.steps, ir::StepKind::element, &ir::Step::kind));
+}
+
+} // namespace collet::emit

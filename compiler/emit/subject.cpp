@@ -1,0 +1,61 @@
+#include "emit/subject.hpp"
+
+#include "emit/parts.hpp"
+#include "ir/exits.hpp"
+
+#include <algorithm>
+
+namespace collet::emit {
+
+bool is_reference(const ir::Local& local, Type type) {
+  if (local.storage != ir::Storage::shared) return local.storage == ir::Storage::exclusive;
+  return !type->is_scalar() && !type->is(sema::TypeKind::view) && !is_capability(type);
+}
+
+Type Subject::type(Type written) const {
+  return written->has_parameter ? unit.types.substitute(written, instance.arguments) : written;
+}
+
+std::vector<Type> Subject::arguments_of(const ir::Callee& callee) const {
+  std::vector<Type> arguments;
+  for (const Type argument : callee.arguments) {
+    // An effect parameter that is handed on stands for all of its effects, not only for its errors.
+    const bool is_handed_on = argument->is(sema::TypeKind::parameter);
+    arguments.push_back(is_handed_on ? instance.arguments[argument->generic->position] : type(argument));
+  }
+  return arguments;
+}
+
+const Instance& Subject::instance_of(const ir::Callee& callee) const {
+  return unit.instance(*callee.function, arguments_of(callee));
+}
+
+CallShape Subject::shape_of(const ir::Value& call) const {
+  CallShape shape;
+  Type effects = type(call.effects);
+  if (call.operation == ir::Operation::call_value)
+    effects = type(call.operands[0].type)->effects();
+  else if (call.callee.function->body)
+    effects = unit.types.substitute(call.callee.function->effects, arguments_of(call.callee));
+  shape.convention = convention_of(effects);
+  shape.success = type(call.success);
+  shape.tests_unwinding = effects->suspends() && ir::may_unwind(call) && !call.is_checked_next;
+
+  std::vector<Type> own;
+  std::vector<Type> open;
+  for (const Type member : sema::members(call.effects->errors()))
+    (sema::is_effect_parameter(member) ? open : own).push_back(member);
+  shape.yields_result = !own.empty();
+  const std::vector<Type> kept = sema::members(type(unit.types.errors(own)));
+  for (const Type member : sema::members(type(unit.types.errors(open))))
+    if (std::ranges::find(kept, member) == kept.end()) shape.propagated.push_back(member);
+  return shape;
+}
+
+bool Subject::drops_an_argument(const ir::Value& value) const {
+  return is_call(value) && std::ranges::any_of(value.operands, [&](const ir::Operand& operand) {
+           return consumes(operand) && drop(operand.type) == Drop::visible;
+         });
+}
+
+} // namespace collet::emit
