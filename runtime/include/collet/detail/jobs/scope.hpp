@@ -87,6 +87,8 @@ private:
   ScopeZone* scope_;
   Exit* exit_;
   Vec<Error>* caught_;
+  /// No task had failed when the block ended, so an error of the block itself is the cause.
+  bool block_was_first_ = false;
 };
 
 template <class T> class [[nodiscard]] FutureValue {

@@ -20,8 +20,12 @@ public:
   AtomicCell(const AtomicCell&) = delete;
   AtomicCell& operator=(const AtomicCell&) = delete;
 
-  T load(Order order) const noexcept { return __atomic_load_n(&value_, static_cast<int>(order)); }
-  void store(T value, Order order) noexcept { __atomic_store_n(&value_, value, static_cast<int>(order)); }
+  T load(Order order) const noexcept {
+    T value;
+    __atomic_load(&value_, &value, static_cast<int>(order));
+    return value;
+  }
+  void store(T value, Order order) noexcept { __atomic_store(&value_, &value, static_cast<int>(order)); }
   T exchange(T value, Order order) noexcept {
     return __atomic_exchange_n(&value_, value, static_cast<int>(order));
   }

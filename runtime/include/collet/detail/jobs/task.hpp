@@ -25,7 +25,7 @@ template <class T> T& value_of(Job& job) { return static_cast<OutcomeOf<T>&>(out
 /// What a task's record needs to know of its result. The functions are null for plain data.
 struct OutcomeType {
   usize size;
-  void (*construct)(Job& job);
+  void (*construct_value)(Job& job);
   void (*destroy_value)(Job& job);
 };
 
@@ -33,7 +33,7 @@ template <class T> constexpr OutcomeType describe_outcome() {
   if constexpr (std::is_trivially_copyable_v<T>)
     return {sizeof(OutcomeOf<T>), nullptr, nullptr};
   else
-    return {sizeof(OutcomeOf<T>), [](Job& job) { new (&outcome_of(job)) OutcomeOf<T>(); },
+    return {sizeof(OutcomeOf<T>), [](Job& job) { new (&value_of<T>(job)) T(); },
             [](Job& job) { value_of<T>(job).~T(); }};
 }
 template <class T> inline constexpr OutcomeType outcome_type = describe_outcome<T>();
@@ -90,6 +90,7 @@ public:
   }
 
   Job* get() const { return job_; }
+  Job* release() noexcept { return std::exchange(job_, nullptr); }
   void cancel() const noexcept;
   /// A reference through which any task may wait for the end.
   JobReference watch() const noexcept;

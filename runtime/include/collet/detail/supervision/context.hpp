@@ -69,7 +69,8 @@ public:
 private:
   void add(ContextValue* value);
 
-  Environment* bindings_ = nullptr;
+  /// The chain with the new values, and once entered, the one to go back to.
+  Environment* chain_ = nullptr;
   bool entered_ = false;
 };
 

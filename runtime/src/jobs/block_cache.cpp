@@ -1,0 +1,113 @@
+#include "jobs/block_cache.hpp"
+
+#include "jobs/executor.hpp"
+
+#include <mutex>
+#include <vector>
+
+#if defined(__has_feature)
+#if __has_feature(address_sanitizer)
+#define COLLET_CHECKS_ADDRESSES
+#endif
+#elif defined(__SANITIZE_ADDRESS__)
+#define COLLET_CHECKS_ADDRESSES
+#endif
+
+namespace collet::detail {
+namespace {
+
+// The address sanitizer must see every block come and go.
+#ifdef COLLET_CHECKS_ADDRESSES
+constexpr usize largest_cached = 0;
+#else
+constexpr usize largest_cached = BlockCache::largest;
+#endif
+
+constexpr usize slab_bytes = usize{32} * 1024;
+
+struct Depot {
+  std::mutex mutex;
+  std::vector<BlockCache::Batch> batches[BlockCache::classes];
+
+  /// For the threads that are no workers.
+  std::mutex guest_mutex;
+  BlockCache guest_cache;
+};
+
+/// Never destroyed, since a block may be freed while the process exits.
+Depot& depot() {
+  static auto* const instance = new Depot;
+  return *instance;
+}
+
+void deposit(usize size_class, BlockCache::Batch batch) {
+  if (batch.first == nullptr) return;
+  const std::lock_guard guard(depot().mutex);
+  depot().batches[size_class].push_back(batch);
+}
+
+BlockCache::Batch withdraw(usize size_class) {
+  const std::lock_guard guard(depot().mutex);
+  auto& batches = depot().batches[size_class];
+  if (batches.empty()) return {};
+  const BlockCache::Batch batch = batches.back();
+  batches.pop_back();
+  return batch;
+}
+
+BlockCache::Batch carve(usize block_bytes, usize count) {
+  auto* slab = static_cast<char*>(allocate(block_bytes * count));
+  BlockCache::Batch batch{nullptr, count};
+  while (count-- != 0) batch.first = new (slab + count * block_bytes) BlockCache::Block{batch.first};
+  return batch;
+}
+
+[[gnu::noinline]] void* allocate_as_guest(usize bytes) {
+  const std::lock_guard guard(depot().guest_mutex);
+  return depot().guest_cache.allocate(bytes);
+}
+
+[[gnu::noinline]] void free_as_guest(void* block, usize bytes) {
+  const std::lock_guard guard(depot().guest_mutex);
+  depot().guest_cache.free(block, bytes);
+}
+
+} // namespace
+
+BlockCache::~BlockCache() {
+  for (usize size_class = 0; size_class < classes; ++size_class) {
+    deposit(size_class, current_[size_class]);
+    deposit(size_class, spare_[size_class]);
+  }
+}
+
+void BlockCache::refill(usize size_class) {
+  Batch& batch = current_[size_class];
+  batch = std::exchange(spare_[size_class], {});
+  if (batch.first == nullptr) batch = withdraw(size_class);
+  if (batch.first != nullptr) return;
+  const usize block_bytes = size_class * granule;
+  batch = carve(block_bytes, std::min(batch_size, slab_bytes / block_bytes));
+}
+
+void BlockCache::set_aside(usize size_class) {
+  deposit(size_class, std::exchange(spare_[size_class], std::exchange(current_[size_class], {})));
+}
+
+void* allocate_block(usize bytes) {
+  Executor* executor = this_executor;
+  if (executor != nullptr) executor->last_block_size = bytes;
+  if (bytes > largest_cached) return allocate(bytes);
+  return executor != nullptr ? executor->blocks.allocate(bytes) : allocate_as_guest(bytes);
+}
+
+void free_block(void* block, usize bytes) noexcept {
+  if (bytes > largest_cached)
+    deallocate(block);
+  else if (Executor* executor = this_executor)
+    executor->blocks.free(block, bytes);
+  else
+    free_as_guest(block, bytes);
+}
+
+} // namespace collet::detail

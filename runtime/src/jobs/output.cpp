@@ -1,0 +1,110 @@
+#include "jobs/output.hpp"
+
+#include "collet/detail/scheduler/process_hooks.hpp"
+#include "collet/detail/scheduler/services.hpp"
+#include "collet/detail/values/format.hpp"
+#include "jobs/environment.hpp"
+#include "jobs/executor.hpp"
+
+#include <array>
+#include <atomic>
+#include <cerrno>
+#include <cstdio>
+#include <cstdlib>
+#include <mutex>
+#include <unistd.h>
+
+namespace collet::detail {
+namespace {
+
+std::atomic<const OutputHooks*> output_hooks{nullptr};
+
+/// By `LogLevel`.
+constexpr std::array<const char*, 5> level_words{"debug", "info", "warn", "error", "off"};
+
+LogLevel lowest_level() {
+  static const LogLevel level = [] {
+    const char* setting = std::getenv("COLLET_LOG");
+    return parse_log_level(setting != nullptr ? setting : "").value_or(LogLevel::Info);
+  }();
+  return level;
+}
+
+/// Indents the later lines of `text`, so that none of them can pass for an entry of its own.
+void append_indented(StringBuilder& line, const String& text) {
+  for (const char& byte : std::string_view(text.data(), text.len())) {
+    line.append(&byte, 1);
+    if (byte == '\n') line.append("  ");
+  }
+}
+
+void write_log_line(Job* job, LogLevel level, const String& message) {
+  StringBuilder entry;
+  entry.append(format("{}: ", level_words[static_cast<usize>(level)]));
+  if (job != nullptr) {
+    const String name = name_of(*job);
+    entry.append(name.is_empty() ? format("[task {}", id_of(*job)) : format("[{}", name));
+    for (ContextValue* value : visible_context(job->environment))
+      entry.append(format(" {}={}", value->name(), value->text()));
+    entry.append("] ");
+  }
+  entry.append(message);
+  StringBuilder line;
+  append_indented(line, entry.finish());
+  line.push('\n');
+  write_error(line.finish());
+}
+
+} // namespace
+
+void set_output_hooks(const OutputHooks* hooks) noexcept { output_hooks.store(hooks); }
+
+void flush_output() noexcept {
+  if (const OutputHooks* hooks = output_hooks.load()) hooks->flush();
+}
+
+void write_error_directly(std::string_view text) noexcept {
+  while (!text.empty()) {
+    const ssize_t written = ::write(STDERR_FILENO, text.data(), text.size());
+    if (written < 0 && errno != EINTR) return;
+    if (written > 0) text.remove_prefix(static_cast<usize>(written));
+  }
+}
+
+void write_error(const String& text) noexcept {
+  if (const OutputHooks* hooks = output_hooks.load()) return hooks->write_error(text.data(), text.len());
+  static std::mutex mutex;
+  const std::lock_guard guard(mutex);
+  write_error_directly({text.data(), text.len()});
+}
+
+void abort_program(const String& text, int status) noexcept {
+  flush_output();
+  static_cast<void>(std::fflush(stdout));
+  write_error(text);
+  run_abrupt_exit_hook();
+  std::_Exit(status);
+}
+
+std::optional<LogLevel> parse_log_level(std::string_view text) {
+  for (usize level = 0; level < level_words.size(); ++level)
+    if (text == level_words[level]) return static_cast<LogLevel>(level);
+  return std::nullopt;
+}
+
+const char* name_of(LogLevel level) {
+  constexpr std::array names{"Debug", "Info", "Warn", "Error"};
+  return names[static_cast<usize>(level)];
+}
+
+void log(LogLevel level, const String& message) {
+  Job* job = current_job_if_any();
+  const bool heard = job != nullptr && offer_log(job->environment, level, message);
+  if (!heard && level >= lowest_level()) write_log_line(job, level, message);
+}
+
+void log_failure(const char* circumstance, const Error& failure) {
+  log(LogLevel::Error, format("{}: {}", circumstance, failure.describe()));
+}
+
+} // namespace collet::detail

@@ -1,0 +1,30 @@
+// What the runtime itself writes.
+#pragma once
+
+#include "collet/detail/supervision/log.hpp"
+
+#include <optional>
+#include <string_view>
+
+namespace collet::detail {
+
+inline constexpr int failure_status = 1;
+inline constexpr int usage_status = 2;
+inline constexpr int panic_status = 101;
+inline constexpr int deadlock_status = 102;
+
+void flush_output() noexcept;
+/// `text` ends in a line end.
+void write_error(const String& text) noexcept;
+/// Past every buffer and lock, so a signal handler may call it.
+void write_error_directly(std::string_view text) noexcept;
+/// Ends the process from any thread, after flushing its output.
+[[noreturn]] void abort_program(const String& text, int status) noexcept;
+
+/// The lowest level that a value of `COLLET_LOG` admits; above `Error` for "off".
+std::optional<LogLevel> parse_log_level(std::string_view text);
+
+/// Logs, as the current task's, a failure that reaches no code.
+void log_failure(const char* circumstance, const Error& failure);
+
+} // namespace collet::detail

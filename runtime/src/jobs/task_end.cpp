@@ -1,0 +1,164 @@
+// The end of a task, and what its scope makes of it.
+#include "collet/detail/values/format.hpp"
+#include "jobs/environment.hpp"
+#include "jobs/output.hpp"
+#include "jobs/policy.hpp"
+
+namespace collet::detail {
+namespace {
+
+/// Failure outranks cancellation, and a cancellation that the task saw outranks its value.
+TaskState final_state(Job& job) {
+  const Error& error = outcome_of(job).error;
+  if (!error) [[likely]] {
+    if (job.notes.discarded) return TaskState::Discarded;
+    return job.notes.saw_cancellation ? TaskState::Cancelled : TaskState::Completed;
+  }
+  const bool passes_it_on = job.notes.saw_cancellation && error.plain().is<errors::Cancelled>();
+  return error.is_unwind() || passes_it_on ? TaskState::Cancelled : TaskState::Failed;
+}
+
+Counter counter_for(TaskState state) {
+  if (state == TaskState::Completed) return Counter::completed;
+  return state == TaskState::Failed ? Counter::failed : Counter::cancelled;
+}
+
+void note_spawn_site(Job& job) {
+  if (job.traits.internal || job.traits.detached || job.site == nullptr) return;
+  Error& error = outcome_of(job).error;
+  const String name = name_of(job);
+  const String task = name.is_empty() ? String("the task") : format("task \"{}\"", name);
+  const char* relation = job.notes.failed_by_dependency ? "needed by" : "in";
+  error = error.with_note(format("{} {} spawned at {}", relation, task, job.site));
+}
+
+// The next five need the lock of the scope's owner.
+
+void keep_failure(ScopeZone& scope, Job& job) {
+  retain(job);
+  append(scope.failures, job);
+  job.standing.listed = true;
+  job.standing.raised = is_fatal(scope, job) && job.standing.claim != Claim::held;
+}
+
+void apply_failure(ScopeZone& scope, Job& job, Canceller& canceller) {
+  if (!is_fatal(scope, job) && !(scope.policy == Policy::race && outcome_of(job).error.is_panic())) return;
+  if (scope.fatal_failures++ == 0) canceller.cancel_children(scope, CancelReason::Failure, failure_cancels);
+  if (job.standing.raised) canceller.cancel_zone(scope, CancelReason::Failure);
+}
+
+void apply_success(ScopeZone& scope, Job& job, Canceller& canceller) {
+  if (scope.policy != Policy::race || scope.winner != nullptr || job.traits.internal) return;
+  scope.winner = &job;
+  canceller.cancel_children(scope, CancelReason::Requested, [](JobTraits) { return true; });
+}
+
+void detach(ScopeZone& scope, Job& job, TaskState state) {
+  remove(scope.children, job);
+  if (!job.traits.internal) {
+    --scope.tasks;
+    if (!job.traits.background) --scope.foreground;
+  }
+  if (state == TaskState::Cancelled && job.standing.cancelled_from_outside && !job.traits.background)
+    scope.cut_short_from_outside = true;
+}
+
+/// The owner, if this end has decided its wait.
+Job* decide_owner(ScopeZone& scope, bool awaited) {
+  if (!awaited && !is_satisfied(scope)) return nullptr;
+  scope.waiting = ScopeZone::Waiting::nothing;
+  return scope.owner->wait.decide_under_lock() ? scope.owner : nullptr;
+}
+
+/// A failure that nobody can join is logged by the task itself, while its scope still waits for it.
+bool log_if_unjoinable(Job& job) {
+  {
+    const Locked guard(job.scope->owner->lock);
+    if (job.standing.claim != Claim::none || !is_only_logged(*job.scope, job)) return false;
+  }
+  log_unjoined_failure(job);
+  return true;
+}
+
+struct Published {
+  Job* woken_owner = nullptr;
+  bool watched = false;
+};
+
+/// Needs the lock of the scope's owner, which it gives up for the time of the drop.
+void drop_unclaimed_value(Job& job) {
+  if (job.type->destroy_value == nullptr || job.traits.detached) return;
+  if (job.standing.claim != Claim::none || job.standing.watched) return;
+  job.scope->owner->lock.unlock();
+  drop_value(job);
+  job.scope->owner->lock.lock();
+}
+
+/// After this the scope may be gone.
+Published publish(Job& job, TaskState state, bool keeps_failure, Canceller& canceller) {
+  ScopeZone& scope = *job.scope;
+  const Locked guard(scope.owner->lock);
+  drop_unclaimed_value(job);
+  Job* sibling = job.next;
+  detach(scope, job, state);
+  const JobStanding standing = job.standing;
+  job.standing.awaited = false;
+  if (keeps_failure) keep_failure(scope, job);
+  job.state.store(state, Order::release);
+  if (keeps_failure) apply_failure(scope, job, canceller);
+  if (state == TaskState::Completed) apply_success(scope, job, canceller);
+  if (scope.closing) wind_down(scope, canceller);
+
+  Job* owner = decide_owner(scope, standing.awaited);
+  // An owner that waits for all its tasks is best served depth first.
+  if (scope.waiting == ScopeZone::Waiting::end) prefer(sibling != nullptr ? *sibling : *scope.children.first);
+  return {owner, standing.watched};
+}
+
+} // namespace
+
+void log_unjoined_failure(Job& job) { log_failure("a task failed", outcome_of(job).error); }
+
+void wind_down(ScopeZone& scope, Canceller& canceller) {
+  if (scope.foreground != 0) return;
+  if (scope.tasks != 0 && !std::exchange(scope.background_cancelled, true))
+    canceller.cancel_children(scope, CancelReason::Requested,
+                              [](JobTraits traits) { return traits.background; });
+  if (scope.tasks == 0 && scope.listener != nullptr) scope.listener->seal();
+}
+
+bool is_satisfied(const ScopeZone& scope) {
+  switch (scope.waiting) {
+  case ScopeZone::Waiting::nothing: return false;
+  case ScopeZone::Waiting::room: return scope.tasks < scope.limit;
+  case ScopeZone::Waiting::winner:
+    return scope.winner != nullptr || scope.tasks == 0 || scope.fatal_failures != 0;
+  case ScopeZone::Waiting::end: return scope.children.first == nullptr;
+  }
+  return false;
+}
+
+void end_job(Job& job) noexcept {
+  assert(job.zone == job.scope && !has_ended(job));
+  const TaskState state = final_state(job);
+  const bool failed = state == TaskState::Failed;
+  if (failed) note_spawn_site(job);
+  const bool keeps_failure = failed && !job.traits.detached && !log_if_unjoinable(job);
+  count(job, counter_for(state));
+  announce(job, state);
+  if (job.extension != nullptr) job.extension->ending(job, state);
+  if (job.environment != nullptr) release(std::exchange(job.environment, nullptr));
+
+  Published published;
+  {
+    Canceller canceller;
+    published = publish(job, state, keeps_failure, canceller);
+    if (job.extension != nullptr) job.extension->ended(job, state);
+  }
+  this_executor->job = nullptr;
+  if (published.watched) wake_watchers(job);
+  release(job);
+  if (published.woken_owner != nullptr) schedule_next(*published.woken_owner);
+}
+
+} // namespace collet::detail

@@ -1,0 +1,50 @@
+#include "jobs/cancel.hpp"
+
+namespace collet::detail {
+
+bool Waker::claim(u32 choice) const noexcept {
+  assert(choice < Wait::at_once);
+  return job_->wait.claim(choice);
+}
+
+void Waker::wake() const noexcept {
+  if (job_->wait.wake()) schedule(*job_);
+}
+
+bool Wait::begin() noexcept {
+  const bool proceeds = may_proceed(*this_executor);
+  result_ = proceeds ? at_once : cancelled;
+  return proceeds;
+}
+
+bool Wait::proceed() noexcept {
+  result_ = at_once;
+  return spend_budget(*this_executor);
+}
+
+Waker Wait::open(const char* what, Site site) noexcept {
+  Job& job = current_job();
+  job.frame->waiting_for = what;
+  job.frame->site = site;
+  result_ = undecided;
+  count(job, Counter::wait_began);
+  job.wait.open_wait();
+  return Waker(&job);
+}
+
+bool Wait::park() noexcept {
+  Job& job = current_job();
+  return job.wait.park(job.notes.shielded);
+}
+
+bool Wait::park_shielded() noexcept { return current_job().wait.park(true); }
+
+u32 Wait::read_decision() noexcept {
+  Job& job = current_job();
+  count(job, Counter::wait_ended);
+  result_ = job.wait.decision();
+  if (result_ == cancelled) see_cancellation(job);
+  return result_;
+}
+
+} // namespace collet::detail

@@ -1,0 +1,41 @@
+#include "scheduler/scheduler.hpp"
+#include "scheduler/simulation.hpp"
+
+namespace collet::detail {
+
+Poller& current_poller(Poller* (*make)()) { return current_worker().scheduler.install_poller(make); }
+
+usize choose_first_arm(usize count) noexcept {
+  if (count <= 1) return 0;
+  Worker& worker = current_worker();
+  if (worker.simulated) return worker.scheduler.simulation()->chooser().first_arm(count);
+  return worker.next_scattered() % count;
+}
+
+Blocking::Blocking() noexcept {
+  Worker* worker = current_worker_if_any();
+  outermost_ = worker != nullptr && worker->job != nullptr && !worker->is_blocking() &&
+               worker->scheduler.kind() == SchedulerKind::threads;
+  if (outermost_) worker->begin_blocking();
+}
+
+Blocking::~Blocking() {
+  if (outermost_ && current_worker().is_blocking()) current_worker().end_blocking();
+}
+
+ExternalWait::ExternalWait() noexcept : scheduler_(&current_worker().scheduler) {
+  scheduler_->begin_external_wait();
+}
+
+ExternalWait::~ExternalWait() { scheduler_->end_external_wait(); }
+
+void count_from_outside(Scheduler& scheduler, Counter counter) noexcept {
+  scheduler.count_from_outside(counter);
+}
+
+Stats task_stats() noexcept {
+  Worker* worker = current_worker_if_any();
+  return worker != nullptr ? worker->scheduler.stats() : Stats{};
+}
+
+} // namespace collet::detail

@@ -1,0 +1,154 @@
+// A worker's life while it has tasks to run.
+#include "scheduler/worker.hpp"
+
+#include "scheduler/scheduler.hpp"
+#include "scheduler/simulation.hpp"
+
+namespace collet::detail {
+namespace {
+
+/// Operations that a task may complete without blocking before others get a turn.
+constexpr u32 budget_per_turn = 128;
+/// Switches between looks at timers and I/O, unless the kernel's clock ticks first.
+constexpr u64 switches_per_chore = 64;
+/// Tasks that may pass the queue between looks at that clock.
+constexpr u64 passes_per_look = 8;
+
+} // namespace
+
+void Worker::run() {
+  this_executor = this;
+  simulated = scheduler.simulation() != nullptr;
+  scheduler.on_thread_start();
+  scheduler.crew().wait_until_listed();
+  while (wait_for_work())
+    while (Job* task = next_job()) execute(*task);
+  scheduler.on_thread_end();
+  this_executor = nullptr;
+}
+
+void Worker::execute(Job& task) {
+  job = &task;
+  budget = simulated ? 1 : budget_per_turn;
+  finished = false;
+  if (task.state.load(Order::relaxed) == TaskState::Pending && !task.traits.gated && !begin_job(task)) {
+    task.frame->discard();
+    return end_job(task);
+  }
+  // Once a frame has suspended without naming another, the task may be running elsewhere already.
+  for (next_frame = task.frame; next_frame != nullptr;)
+    std::coroutine_handle<Frame>::from_promise(*std::exchange(next_frame, nullptr)).resume();
+  if (blocking_) [[unlikely]]
+    end_blocking();
+  if (finished) end_job(task);
+}
+
+Job* Worker::next_job() {
+  make_progress();
+  if (next_ != nullptr && progress() % passes_per_look != 0) return std::exchange(next_, nullptr);
+  Job* yielding = std::exchange(yielded, false) ? job : nullptr;
+  job = nullptr;
+  if (simulated) return next_simulated_job(yielding);
+
+  const i64 time = coarse_time();
+  const bool ticked = std::exchange(slice_start_, time) != time;
+  if (next_ != nullptr) {
+    if (!ticked) return std::exchange(next_, nullptr);
+    yielding = std::exchange(next_, nullptr);
+  }
+  if (ticked || ++switches_ % switches_per_chore == 0) [[unlikely]] {
+    attend_to_others();
+    if (ticked) relieve_stalled_workers();
+    if (scheduler.crew().is_stopping() || scheduler.crew().is_crowded()) return step_aside(yielding);
+  }
+  return yielding != nullptr ? &queue.rotate(*yielding) : queue.pop();
+}
+
+Job* Worker::next_simulated_job(Job* yielding) {
+  if (++switches_ % switches_per_chore == 0) attend_to_others();
+  scheduler.expire_timers();
+  if (scheduler.crew().is_stopping()) return nullptr;
+  Simulation& simulation = *scheduler.simulation();
+  if (yielding != nullptr) simulation.add_ready(*yielding);
+  while (Job* ready = queue.pop()) simulation.add_ready(*ready);
+  return simulation.take_ready();
+}
+
+void Worker::attend_to_others() {
+  scheduler.expire_timers();
+  scheduler.poll_briefly(*this);
+  if (const usize waiting = scheduler.inbox().size(); waiting != 0) {
+    scheduler.inbox().move_to(queue, waiting);
+    scheduler.crew().notify();
+  }
+}
+
+/// With no worker idle, this is what frees the queue of one that is stuck in a long task.
+void Worker::relieve_stalled_workers() {
+  const auto workers = scheduler.crew().workers();
+  progress_seen_.resize(workers.size());
+  for (usize index = 0; index < workers.size(); ++index) {
+    Worker& other = *workers[index];
+    const bool stalled = std::exchange(progress_seen_[index], other.progress()) == other.progress();
+    const usize waiting = other.queue.size();
+    if (&other == this || !stalled || waiting == 0) continue;
+    other.queue.move_to(queue, (waiting + 1) / 2);
+    scheduler.crew().notify();
+  }
+}
+
+/// A blocked worker has come back, so one too many are running.
+Job* Worker::step_aside(Job* yielding) {
+  if (yielding != nullptr) queue.push(*yielding);
+  queue.move_to(scheduler.inbox(), queue.size());
+  scheduler.crew().notify();
+  return nullptr;
+}
+
+void Worker::push(Job& ready) {
+  queue.push(ready);
+  // An idle worker notifies when it gets up.
+  if (!idle_) scheduler.crew().notify();
+}
+
+void Worker::begin_blocking() {
+  blocking_ = true;
+  make_progress();
+  scheduler.crew().go_blocked();
+}
+
+void Worker::end_blocking() {
+  blocking_ = false;
+  scheduler.crew().return_from_blocked();
+}
+
+u64 Worker::next_scattered() {
+  // A Weyl sequence through a multiplicative mix: no pattern of calls stays in step with it.
+  scatter_ += 0x9E3779B97F4A7C15;
+  const u64 mixed = (scatter_ ^ (scatter_ >> 32)) * 0xD6E8FEB86659FD93;
+  return mixed >> 32;
+}
+
+void schedule(Job& job) noexcept {
+  Scheduler& scheduler = *job.scope->scheduler;
+  Worker* worker = current_worker_if_any();
+  if (worker != nullptr && &worker->scheduler == &scheduler) [[likely]]
+    worker->push(job);
+  else
+    scheduler.push_from_outside(job);
+}
+
+void schedule_next(Job& job) noexcept {
+  Worker& worker = current_worker();
+  if (worker.accepts_next())
+    worker.set_next(job);
+  else
+    worker.push(job);
+}
+
+void prefer(Job& job) noexcept {
+  Worker& worker = current_worker();
+  if (worker.accepts_next() && worker.queue.remove(job)) worker.set_next(job);
+}
+
+} // namespace collet::detail

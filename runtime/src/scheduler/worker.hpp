@@ -1,0 +1,89 @@
+// A thread that runs tasks.
+#pragma once
+
+#include "jobs/executor.hpp"
+#include "scheduler/doorbell.hpp"
+#include "scheduler/run_queue.hpp"
+#include "scheduler/timer_heap.hpp"
+
+namespace collet::detail {
+
+using RunQueue = BasicRunQueue<Job, HardwareAtomics>;
+
+inline constexpr usize cache_line = 64;
+
+class alignas(cache_line) Worker : public Executor {
+public:
+  Worker(Scheduler& owner, u16 number) : scheduler(owner), queue(number) {}
+
+  /// Runs tasks until the scheduler stops.
+  void run();
+
+  /// Queues a task, and sees to it that an idle worker can find it.
+  void push(Job& ready);
+  /// One task may pass the queue. For fairness, it goes to the back after all once the kernel's clock ticks.
+  bool accepts_next() const { return next_ == nullptr && !simulated; }
+  void set_next(Job& ready) { next_ = &ready; }
+
+  void begin_blocking();
+  void end_blocking();
+  bool is_blocking() const { return blocking_; }
+
+  /// Changes whenever this worker switches tasks.
+  u64 progress() const { return progress_.load(Order::relaxed); }
+  /// Numbers in ascending order, for timers; and in no order, for `select`.
+  u64 next_rank() { return ++rank_; }
+  u64 next_scattered();
+
+  Scheduler& scheduler;
+  pthread_t thread{};
+  Doorbell doorbell;
+  alignas(cache_line) RunQueue queue;
+  TimerHeap timers;
+
+private:
+  /// What an idle worker remembers from one look round to the next.
+  struct Vigil {
+    i64 nap;
+    u64 polls_seen;
+  };
+
+  void execute(Job& task);
+  Job* next_job();
+  Job* next_simulated_job(Job* yielding);
+  void attend_to_others();
+  void relieve_stalled_workers();
+  Job* step_aside(Job* yielding);
+  void make_progress() { progress_.store(progress() + 1, Order::relaxed); }
+
+  // In idle.cpp.
+  bool wait_for_work();
+  i64 end_of_steal_pause();
+  bool look_for_work(bool may_steal);
+  bool steal_from(Worker& victim);
+  bool others_are_active();
+  void rest(Vigil& vigil);
+
+  AtomicCell<u64> progress_;
+  Job* next_ = nullptr;
+  bool idle_ = true;
+  bool blocking_ = false;
+  i64 slice_start_ = 0;
+  u64 switches_ = 0;
+  u64 rank_ = 0;
+  u64 scatter_ = 0;
+  /// The progress of each worker when this one last checked for stalls, and their sum when it last rested.
+  std::vector<u64> progress_seen_;
+  u64 progress_of_others_ = 0;
+  i64 stolen_at_ = 0;
+  usize stolen_ = 0;
+  i64 steal_pause_ = 0;
+};
+
+inline Worker* current_worker_if_any() { return static_cast<Worker*>(this_executor); }
+inline Worker& current_worker() {
+  assert(this_executor != nullptr);
+  return *current_worker_if_any();
+}
+
+} // namespace collet::detail

@@ -1,0 +1,101 @@
+#include "supervision/signals.hpp"
+
+#include "collet/detail/scheduler/process_hooks.hpp"
+#include "collet/detail/values/memory.hpp"
+#include "jobs/output.hpp"
+
+#include <csignal>
+#include <pthread.h>
+#include <unistd.h>
+
+namespace collet::detail {
+namespace {
+
+constexpr usize handler_stack_bytes = usize{256} * 1024;
+/// A large frame can fault well below the end of the stack.
+constexpr usize overflow_reach = usize{64} << 20;
+
+Doorbell* signal_doorbell = nullptr;
+AtomicCell<bool> stop_was_requested;
+struct sigaction earlier_fault_action;
+
+struct GuardedStack {
+  std::uintptr_t lowest = 0;
+  void* handler_stack = nullptr;
+};
+[[gnu::tls_model("initial-exec")]] constinit thread_local GuardedStack guarded_stack;
+
+void set_handler(int signal, void (*handler)(int)) {
+  struct sigaction action{};
+  action.sa_handler = handler;
+  action.sa_flags = SA_RESTART;
+  sigaction(signal, &action, nullptr);
+}
+
+void on_stop_signal(int signal) {
+  if (!stop_was_requested.exchange(true, Order::relaxed))
+    return signal_doorbell->ring(signal == SIGINT ? interrupt_news : terminate_news);
+  run_abrupt_exit_hook();
+  set_handler(signal, SIG_DFL);
+  static_cast<void>(raise(signal));
+}
+
+void on_fault(int signal, siginfo_t* details, void*) {
+  const auto address = reinterpret_cast<std::uintptr_t>(details->si_addr);
+  const std::uintptr_t lowest = guarded_stack.lowest;
+  if (lowest == 0 || address + overflow_reach < lowest || address >= lowest + handler_stack_bytes) {
+    // The instruction runs again, and meets whoever handled faults before.
+    sigaction(signal, &earlier_fault_action, nullptr);
+    if (details->si_code <= 0) static_cast<void>(raise(signal));
+    return;
+  }
+  write_error_directly("panic: stack overflow: calls are nested too deeply; is this an endless recursion?\n");
+  // The overflow may have come in the middle of a print, with the lock held that flushing needs.
+  set_handler(SIGALRM, [](int) { _exit(panic_status); });
+  alarm(1);
+  run_abrupt_exit_hook();
+  flush_output();
+  _exit(panic_status);
+}
+
+} // namespace
+
+void forward_signals(Doorbell& doorbell) {
+  signal_doorbell = &doorbell;
+  set_handler(SIGINT, &on_stop_signal);
+  set_handler(SIGTERM, &on_stop_signal);
+  set_handler(SIGQUIT, [](int) { signal_doorbell->ring(quit_news); });
+}
+
+void catch_stack_overflows() {
+  struct sigaction action{};
+  action.sa_sigaction = &on_fault;
+  action.sa_flags = SA_SIGINFO | SA_ONSTACK;
+  sigaction(SIGSEGV, &action, &earlier_fault_action);
+}
+
+void guard_this_stack() {
+  pthread_attr_t attributes;
+  if (pthread_getattr_np(pthread_self(), &attributes) != 0) return;
+  void* lowest = nullptr;
+  usize bytes = 0;
+  pthread_attr_getstack(&attributes, &lowest, &bytes);
+  pthread_attr_destroy(&attributes);
+  guarded_stack.lowest = reinterpret_cast<std::uintptr_t>(lowest);
+
+  // A sanitizer may have set one up, which it will want to take down.
+  stack_t stack{};
+  if (sigaltstack(nullptr, &stack) != 0 || (stack.ss_flags & SS_DISABLE) == 0) return;
+  guarded_stack.handler_stack = allocate(handler_stack_bytes);
+  stack = {guarded_stack.handler_stack, 0, handler_stack_bytes};
+  sigaltstack(&stack, nullptr);
+}
+
+void unguard_this_stack() {
+  if (guarded_stack.handler_stack == nullptr) return;
+  const stack_t none{nullptr, SS_DISABLE, 0};
+  sigaltstack(&none, nullptr);
+  deallocate(std::exchange(guarded_stack.handler_stack, nullptr));
+}
+
+} // namespace collet::detail
