@@ -64,6 +64,8 @@ Arguments Toolchain::compile_program() const {
   // Fusing a multiplication with an addition would make results depend on the compiler and the profile.
   Arguments command = common() + Arguments{"-std=c++20", "-ffp-contract=off",
                                            options_.profile == Profile::release ? "-O2" : "-O0"};
+  // One level of nesting in Collet may take several braces in C++.
+  if (is_clang_) command.emplace_back("-fbracket-depth=2048");
   command.emplace_back(needs_own_runtime(options_) ? "-g" : "-DNDEBUG");
   for (const std::string& definition : options_.definitions) command.push_back("-D" + definition);
   return command + options_.cxx_flags;
