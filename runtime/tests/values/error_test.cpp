@@ -58,7 +58,7 @@ TEST(Error, TakingFromACloneLeavesTheOriginal) {
 }
 
 TEST(Error, TheHookSeesNewErrorsAndPanics) {
-  set_new_error_hook([](Error error) { return error.with_frame("request", "r-1"); });
+  set_new_error_hook([](Error error) { return take(error).with_frame("request", "r-1"); });
   const Error error = Error::make(errors::Empty{});
   const Error raised = Error::make_panic("x", nullptr);
   set_new_error_hook(nullptr);

@@ -107,7 +107,7 @@ template <class To, class From> constexpr bool fits(From value) {
   } else if constexpr (is_float<From>) {
     // Both bounds are exact. MIN - 1 may not be, hence the subtraction on the other side.
     constexpr From lowest = static_cast<From>(min_of<To>);
-    constexpr From beyond = static_cast<From>(max_of<To> / 2 + 1) * 2;
+    constexpr From beyond = static_cast<From>((max_of<To> >> 1) + 1) * 2;
     return value - lowest > -1 && value < beyond;
   } else {
     To converted;

@@ -27,7 +27,7 @@ struct FormatArgument {
     } else if constexpr (std::is_integral_v<T> && !std::is_same_v<T, Char>) {
       kind = std::is_signed_v<T> ? Kind::signed_integer : Kind::unsigned_integer;
       if constexpr (std::is_same_v<T, bool>) kind = Kind::boolean;
-      integer = static_cast<u64>(value);
+      integer = AnyInteger(value).bits;
     } else {
       address = __builtin_addressof(value);
       show = &show_erased<T>;

@@ -35,9 +35,9 @@ public:
 
   template <class Callable> const Callable& get() const {
     if constexpr (fits_inline<Callable>)
-      return *static_cast<const Callable*>(static_cast<const void*>(storage_.bytes));
+      return *static_cast<const Callable*>(address());
     else
-      return static_cast<const CountedValue<Callable>*>(static_cast<const void*>(owner_))->value;
+      return reinterpret_cast<const CountedValue<Callable>*>(owner_)->value;
   }
 
 private:
@@ -48,6 +48,8 @@ private:
   static constexpr bool fits_inline =
       sizeof(Callable) <= sizeof(Storage) && alignof(Callable) <= alignof(Storage) &&
       std::is_trivially_copy_constructible_v<Callable> && std::is_trivially_destructible_v<Callable>;
+
+  const void* address() const { return storage_.bytes; }
 
   Counted* owner_ = nullptr;
   Storage storage_{};

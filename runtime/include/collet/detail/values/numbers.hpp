@@ -59,7 +59,8 @@ template <class T, class Exponent> T power(T base, Exponent exponent, [[maybe_un
     T result = 1;
     for (auto rest = static_cast<u64>(exponent); rest != 0;) {
       if ((rest & 1U) != 0) result = mul(result, base, site);
-      if ((rest >>= 1U) != 0) base = mul(base, base, site);
+      rest >>= 1U;
+      if (rest != 0) base = mul(base, base, site);
     }
     return result;
   }

@@ -80,7 +80,7 @@ template <class T> int compare(const T& left, const T& right) {
   if constexpr (std::is_floating_point_v<T>) {
     if (left < right) return -1;
     if (left > right) return 1;
-    return int{left != left} - int{right != right};
+    return int{__builtin_isnan(left) != 0} - int{__builtin_isnan(right) != 0};
   } else if constexpr (std::is_pointer_v<T>) {
     return detail::compare(reinterpret_cast<usize>(left), reinterpret_cast<usize>(right));
   } else if constexpr (std::is_scalar_v<T>) {

@@ -11,12 +11,52 @@ template <usize Count> constexpr usize largest(const usize (&values)[Count]) {
   return most;
 }
 
+// These stand outside `Union`, or the name of each would spell out every variant.
+namespace variant_operations {
+
+struct Copy {
+  template <class V> static void run(void* to, const void* from) { new (to) V(*static_cast<const V*>(from)); }
+};
+struct Move {
+  template <class V> static void run(void* to, void* from) { new (to) V(std::move(*static_cast<V*>(from))); }
+};
+struct Clone {
+  template <class V> static void run(void* to, const void* from) {
+    new (to) V(detail::clone(*static_cast<const V*>(from)));
+  }
+};
+struct Drop {
+  template <class V> static void run(void* value) { static_cast<V*>(value)->~V(); }
+};
+struct Equal {
+  template <class V> static void run(bool* same, const void* left, const void* right) {
+    *same = detail::equal(*static_cast<const V*>(left), *static_cast<const V*>(right));
+  }
+};
+struct Compare {
+  template <class V> static void run(int* order, const void* left, const void* right) {
+    *order = detail::compare(*static_cast<const V*>(left), *static_cast<const V*>(right));
+  }
+};
+struct Hash {
+  template <class V> static void run(Hasher* hasher, const void* value) {
+    detail::hash(*hasher, *static_cast<const V*>(value));
+  }
+};
+struct Print {
+  template <class V> static void run(Printer* printer, const void* value) {
+    detail::show(*printer, *static_cast<const V*>(value));
+  }
+};
+
+} // namespace variant_operations
+
 /// Each variant has `static constexpr unsigned tag`, its position. The empty state holds no variant.
 template <class... Variants> class Union {
   static constexpr unsigned count = sizeof...(Variants);
-  static constexpr bool trivial = largest({usize{0}, usize{!std::is_trivially_copyable_v<Variants>}...}) == 0;
+  static constexpr bool trivial = largest({usize{0}, usize{!__is_trivially_copyable(Variants)}...}) == 0;
   static constexpr bool copyable =
-      largest({usize{0}, usize{!std::is_copy_constructible_v<Variants>}...}) == 0;
+      largest({usize{0}, usize{!__is_constructible(Variants, const Variants&)}...}) == 0;
   using Tag = std::conditional_t<(count < 0xFF), u8, u32>;
 
 public:
@@ -47,9 +87,11 @@ public:
   Union(const Union& other)
     requires(!trivial) && copyable
       : tag_(other.tag_) {
-    dispatch<Copy>(storage_, other.storage_);
+    dispatch<variant_operations::Copy>(storage_, other.storage_);
   }
-  Union(Union&& other) noexcept : tag_(other.tag_) { dispatch<Move>(storage_, other.storage_); }
+  Union(Union&& other) noexcept : tag_(other.tag_) {
+    dispatch<variant_operations::Move>(storage_, other.storage_);
+  }
   Union& operator=(const Union& other)
     requires(!trivial) && copyable
   {
@@ -58,12 +100,12 @@ public:
   Union& operator=(Union&& other) noexcept {
     // `other` may be owned by this union's present variant.
     Union incoming(std::move(other));
-    dispatch<Drop>(storage_);
+    dispatch<variant_operations::Drop>(storage_);
     tag_ = incoming.tag_;
-    dispatch<Move>(storage_, incoming.storage_);
+    dispatch<variant_operations::Move>(storage_, incoming.storage_);
     return *this;
   }
-  ~Union() { dispatch<Drop>(storage_); }
+  ~Union() { dispatch<variant_operations::Drop>(storage_); }
 
   /// The position of the variant that is held.
   unsigned index() const { return tag_; }
@@ -73,73 +115,36 @@ public:
 
   bool equals(const Union& other) const {
     bool same = tag_ == other.tag_;
-    if (same) dispatch<Equal>(&same, storage_, other.storage_);
+    if (same) dispatch<variant_operations::Equal>(&same, storage_, other.storage_);
     return same;
   }
   int compare(const Union& other) const {
     int order = detail::compare(tag_, other.tag_);
-    if (order == 0) dispatch<Compare>(&order, storage_, other.storage_);
+    if (order == 0) dispatch<variant_operations::Compare>(&order, storage_, other.storage_);
     return order;
   }
   void hash(Hasher& hasher) const {
     hasher.add(tag_);
-    dispatch<Hash>(&hasher, storage_);
+    dispatch<variant_operations::Hash>(&hasher, storage_);
   }
-  void show(Printer& printer) const { dispatch<Print>(&printer, storage_); }
+  void show(Printer& printer) const { dispatch<variant_operations::Print>(&printer, storage_); }
   /// This union is empty.
   void clone_from(const Union& other) {
-    other.dispatch<Clone>(storage_, other.storage_);
+    other.dispatch<variant_operations::Clone>(storage_, other.storage_);
     tag_ = other.tag_;
   }
 
 private:
-  struct Copy {
-    template <class V> static void run(void* to, const void* from) {
-      new (to) V(*static_cast<const V*>(from));
-    }
-  };
-  struct Move {
-    template <class V> static void run(void* to, void* from) {
-      new (to) V(std::move(*static_cast<V*>(from)));
-    }
-  };
-  struct Clone {
-    template <class V> static void run(void* to, const void* from) {
-      new (to) V(detail::clone(*static_cast<const V*>(from)));
-    }
-  };
-  struct Drop {
-    template <class V> static void run(void* value) { static_cast<V*>(value)->~V(); }
-  };
-  struct Equal {
-    template <class V> static void run(bool* same, const void* left, const void* right) {
-      *same = detail::equal(*static_cast<const V*>(left), *static_cast<const V*>(right));
-    }
-  };
-  struct Compare {
-    template <class V> static void run(int* order, const void* left, const void* right) {
-      *order = detail::compare(*static_cast<const V*>(left), *static_cast<const V*>(right));
-    }
-  };
-  struct Hash {
-    template <class V> static void run(Hasher* hasher, const void* value) {
-      detail::hash(*hasher, *static_cast<const V*>(value));
-    }
-  };
-  struct Print {
-    template <class V> static void run(Printer* printer, const void* value) {
-      show_erased<V>(*printer, value);
-    }
-  };
-
   /// A few variants get branches, which can be inlined; many get a table.
   template <class Operation, class... Arguments>
   void dispatch([[maybe_unused]] Arguments... arguments) const {
     if constexpr (count <= 12) {
       (void)((tag_ == Variants::tag && (Operation::template run<Variants>(arguments...), true)) || ...);
     } else {
+      // Variants without fields differ only in how they print, so otherwise they share their code.
+      constexpr bool shared = !std::is_same_v<Operation, variant_operations::Print>;
       static constexpr decltype(&Operation::template run<Unit>) table[] = {
-          &Operation::template run<Variants>...};
+          &Operation::template run<std::conditional_t<shared&& __is_empty(Variants), Unit, Variants>>...};
       if (tag_ < count) table[tag_](arguments...);
     }
   }
