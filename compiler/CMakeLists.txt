@@ -44,3 +44,5 @@ collet_use_precompiled_headers(collet collet_compiler_headers)
 # All that `collet` needs to build programs, without the tests.
 add_custom_target(collet_toolchain)
 add_dependencies(collet_toolchain collet collet_runtime collet_http collet_json)
+
+add_subdirectory(clang)

@@ -3,6 +3,7 @@
 #include "driver/build_files.hpp"
 #include "driver/explain.hpp"
 #include "driver/failure.hpp"
+#include "driver/helper.hpp"
 #include "driver/process.hpp"
 #include "driver/session.hpp"
 
@@ -37,9 +38,11 @@ void write_if_changed(const Path& path, const std::string& text) {
 
 int emit_command(const Options& options) {
   Session& session = open_session(options);
-  const std::optional<emit::Output> output =
+  std::optional<emit::Output> output =
       session.generate(options.library ? emit::Product::library : session.compilation().natural_product());
   if (!output) return status::rejected;
+  output->source = format_cpp(output->source, session.installation());
+  if (output->header) output->header = format_cpp(*output->header, session.installation());
 
   std::vector<std::pair<Path, std::string>> files;
   const Path source = Path(options.output) / (session.name() + ".cpp");

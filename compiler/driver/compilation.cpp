@@ -41,7 +41,7 @@ std::optional<emit::Output> Compilation::generate(const emit::Options& options) 
     diagnostics_.error("missing-export", start_of_entry(), "this library exports no function")
         .help("write `export function` for each function that C++ is to call");
   if (!accepted()) return std::nullopt;
-  return emit::generate(*program_, sources_, options);
+  return emit::generate(*program_, sources_, modules_.foreign_code, options);
 }
 
 } // namespace collet::driver

@@ -2,6 +2,7 @@
 
 #include "base/decode.hpp"
 #include "base/suggest.hpp"
+#include "driver/foreign.hpp"
 #include "syntax/parse.hpp"
 
 #include <fmt/format.h>
@@ -68,6 +69,7 @@ public:
     load_prelude();
     follow_imports(*entry);
     if (request_.whole_standard_library) load_standard_library();
+    load_foreign_imports(modules_, request_, reader_, sources_, arena_, diagnostics_);
     return std::move(modules_);
   }
 

@@ -4,8 +4,11 @@
 #include "base/diagnostic.hpp"
 #include "base/sources.hpp"
 #include "driver/source_reader.hpp"
+#include "emit/foreign_code.hpp"
 #include "sema/analyse.hpp"
+#include "clang/protocol.hpp"
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -16,6 +19,8 @@ struct ModuleRequest {
   std::string entry_bytes;
   std::string standard_folder;
   bool whole_standard_library = false; ///< load its modules even if nothing imports them
+  /// Optional: without it, a foreign import is an error.
+  std::function<foreign::Reply(std::vector<foreign::WantedHeader>)> read_headers;
 };
 
 struct Modules {
@@ -26,6 +31,7 @@ struct Modules {
   std::vector<std::string> paths;
   /// Every C or C++ header that the imports read, directly or not. Their contents are part of a build's key.
   std::vector<std::string> foreign_headers;
+  emit::ForeignCode foreign_code;
   bool has_entry = false; ///< false if the entry file is not text
 };
 

@@ -3,6 +3,7 @@
 #include "base/limits.hpp"
 #include "base/suggest.hpp"
 #include "driver/failure.hpp"
+#include "driver/helper.hpp"
 #include "driver/process.hpp"
 
 #include <fmt/format.h>
@@ -53,7 +54,11 @@ Session::Session(const Path& file, const Options& options)
     : file_(file), options_(options), installation_(Installation::find()), compilation_(request(), reader_) {}
 
 ModuleRequest Session::request() const {
-  return {file_, read_entry(file_), installation_.standard_library, options_.check_standard_library};
+  return {file_, read_entry(file_), installation_.standard_library, options_.check_standard_library,
+          [this](std::vector<foreign::WantedHeader> imports) {
+            return read_headers(std::move(imports), fs::absolute(file_).parent_path(), options_.build,
+                                installation_);
+          }};
 }
 
 std::vector<std::string> Session::inputs() const {

@@ -12,9 +12,4 @@ void Dependencies::add(const sema::Declaration& declaration) {
   }
 }
 
-bool Dependencies::has_foreign_header() const {
-  return !std::ranges::all_of(headers,
-                              [](const std::string& header) { return header.starts_with("collet/"); });
-}
-
 } // namespace collet::emit

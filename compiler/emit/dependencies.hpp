@@ -13,8 +13,6 @@ struct Dependencies {
   std::vector<std::string> libraries;
 
   void add(const sema::Declaration& declaration);
-  /// Whether some header is not the runtime's, so that its macros are unknown.
-  [[nodiscard]] bool has_foreign_header() const;
 };
 
 } // namespace collet::emit

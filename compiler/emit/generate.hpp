@@ -2,6 +2,7 @@
 
 #include "base/diagnostic.hpp"
 #include "base/sources.hpp"
+#include "emit/foreign_code.hpp"
 #include "ir/program.hpp"
 
 #include <optional>
@@ -34,6 +35,7 @@ struct Output {
 void check_exports(const ir::Program& program, Diagnostics& diagnostics);
 
 /// The C++ for a program that passed every check. The same program always gives the same text.
-Output generate(ir::Program& program, const Sources& sources, const Options& options);
+Output generate(ir::Program& program, const Sources& sources, const ForeignCode& foreign,
+                const Options& options);
 
 } // namespace collet::emit

@@ -134,10 +134,4 @@ std::string GlobalNames::claim_type(std::string_view wanted) {
               .first;
 }
 
-std::set<std::string> GlobalNames::all() const {
-  std::set<std::string> names;
-  for (const auto* kind : {&functions_, &types_, &inner_}) names.insert(kind->begin(), kind->end());
-  return names;
-}
-
 } // namespace collet::emit

@@ -59,9 +59,6 @@ public:
   /// Tells of a local or a field.
   void note_inner(const std::string& name) { inner_.insert(name); }
 
-  /// Every name so far, sorted.
-  [[nodiscard]] std::set<std::string> all() const;
-
 private:
   NameScope scope_;
   std::unordered_set<std::string> functions_, types_, inner_;

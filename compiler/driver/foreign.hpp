@@ -1,0 +1,14 @@
+#pragma once
+
+#include "driver/modules.hpp"
+
+namespace collet::driver {
+
+/// Gives each `import c` and `import cpp` of the loaded modules a module to import from.
+///
+/// All their declarations live in one module, so that a type is the same wherever it is imported. Each import
+/// gets a small module that passes its own names on.
+void load_foreign_imports(Modules& modules, const ModuleRequest& request, SourceReader& reader,
+                          Sources& sources, Arena& arena, Diagnostics& diagnostics);
+
+} // namespace collet::driver
