@@ -6,10 +6,10 @@
 #include "clang/format.hpp"
 #include "clang/translate.hpp"
 
-#include <llvm/Support/Error.h>
 #include <llvm/Support/MemoryBuffer.h>
 #include <llvm/Support/raw_ostream.h>
 
+#include <fstream>
 #include <span>
 
 namespace {
@@ -36,9 +36,9 @@ int main(int count, char** words) {
   else
     return fail("the request is damaged");
 
-  llvm::Error error = llvm::writeToOutput(arguments[3], [&](llvm::raw_ostream& stream) {
-    stream << output;
-    return llvm::Error::success();
-  });
-  return error ? fail(llvm::toString(std::move(error))) : 0;
+  // Written in place: the driver gives a folder that it publishes only when the file is complete.
+  std::ofstream file(arguments[3], std::ios::binary);
+  file << output;
+  file.close();
+  return file ? 0 : fail(llvm::Twine("cannot write ") + arguments[3]);
 }
