@@ -43,7 +43,9 @@ public:
       const bool starved = error == beast::http::error::need_more;
       if (error && !starved) return reject(status_for(error, bytes));
       if ((in_header || starved) && (starved ? bytes.size() : used) > header_room())
-        return reject(request.method.is_empty() ? status::uri_too_long : status::headers_too_large);
+        return reject(request.method.is_empty() && bytes.find('\n') == std::string_view::npos
+                          ? status::uri_too_long
+                          : status::headers_too_large);
       header_bytes_ = is_header_done() ? 0 : header_bytes_ + used;
       input.consume(used);
       if (rejection != 0) return Step::rejected;
@@ -68,9 +70,11 @@ private:
   }
 
   static i32 status_for(const beast::error_code& error, std::string_view bytes) {
-    const bool names_a_version = bytes.substr(0, bytes.find('\r')).find(" HTTP/") != std::string_view::npos;
-    const bool ends_properly = bytes.find("\r\n") != std::string_view::npos;
-    if (error == beast::http::error::bad_version && names_a_version && ends_properly)
+    // Beast says the same of a line that has no version, or goes on after a good one.
+    const auto has = [&](std::string_view part) {
+      return bytes.substr(0, bytes.find('\n')).find(part) != std::string_view::npos;
+    };
+    if (error == beast::http::error::bad_version && has(" HTTP/") && !has(" HTTP/1.0") && !has(" HTTP/1.1"))
       return status::version_not_supported;
     return error == beast::http::error::body_limit ? status::content_too_large : status::bad_request;
   }

@@ -2,6 +2,7 @@
 //
 // Invariant: the group is signalled only while its leader is unreaped, so its id cannot have been reused.
 #include "io/exit_duty.hpp"
+#include "io/jobserver.hpp"
 #include "io/launch.hpp"
 #include "io/read_buffer.hpp"
 #include "io/watch.hpp"
@@ -46,7 +47,9 @@ public:
         exit_notice_(static_cast<int>(syscall(SYS_pidfd_open, child_.id, 0))),
         duty_(
             std::in_place, [](void* self) noexcept { static_cast<RunningChild*>(self)->signal(SIGKILL); },
-            this) {}
+            this) {
+    jobserver_.count_children(1);
+  }
   RunningChild(const RunningChild&) = delete;
   RunningChild& operator=(const RunningChild&) = delete;
   ~RunningChild() {
@@ -137,6 +140,7 @@ private:
     duty_.reset();
     int status = 0;
     const ssize_t reaped = system_call([&] { return waitpid(child_.id, &status, 0); });
+    jobserver_.count_children(-1);
     if (reaped < 0) return reaped;
     return WIFSIGNALED(status) ? signal_status + WTERMSIG(status) : WEXITSTATUS(status);
   }
@@ -172,6 +176,7 @@ private:
 
   Launched child_;
   String name_;
+  Jobserver& jobserver_ = Jobserver::current();
   Descriptor exit_notice_;
   Watch watch_{Watch::Lanes::merged};
   ReadBuffer buffers_[2];

@@ -46,12 +46,9 @@ Async<Unit> wait_for_input() {
   flush_standard_output();
   Watch watch;
   if (const int error = watch.add(STDIN_FILENO)) co_return reading.failure(error);
-  while (poll_one(STDIN_FILENO, POLLIN) == 0) {
-    const bool ready = co_await watch.ready(Direction::read, "standard input");
-    if (!ready) co_return unwound();
-    watch.exhausted(Direction::read);
-  }
-  co_return Result<Unit>{};
+  watch.assume_exhausted(Direction::read);
+  const bool ready = co_await watch.ready(Direction::read, "standard input");
+  co_return ready ? Result<Unit>{} : Result<Unit>(unwound());
 }
 
 } // namespace

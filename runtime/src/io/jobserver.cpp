@@ -2,7 +2,6 @@
 
 #include "collet/detail/io/console.hpp"
 #include "io/attempt.hpp"
-#include "io/watch.hpp"
 
 #include <charconv>
 #include <climits>
@@ -168,21 +167,68 @@ void Jobserver::give_back(usize count) noexcept {
   tokens_.resize(kept);
 }
 
-Async<Unit> Jobserver::availability() {
-  if (warning_ != nullptr) print_error_line(String::from_c_string(std::exchange(warning_, nullptr)));
+void Jobserver::count_children(int change) noexcept {
+  const std::scoped_lock guard(mutex_);
+  children_ += change;
+  if (watcher_ != nullptr) watcher_->interrupt();
+  if (const Waker sleeper = std::exchange(sleeper_, {}); sleeper && sleeper.claim()) sleeper.wake();
+}
+
+/// The mutex is held. A child that has just been reaped may have left tokens in the pipe.
+bool Jobserver::others_may_hold_slots() {
+  return pipe_ && (!served_[0] || children_ != 0 || (poll_one(pipe_.get(), POLLIN) & POLLIN) != 0);
+}
+
+/// Waits only while no other process can give a slot back. That is not pending I/O, so `sim` does not wait in
+/// real time, and a deadlock among jobs is reported. Awaiting it gives false on cancellation.
+struct Jobserver::ChildStart {
+  Jobserver& jobserver;
+  Wait wait{};
+
+  static bool await_ready() noexcept { return false; }
+  bool await_suspend(std::coroutine_handle<>) noexcept {
+    if (!wait.begin()) return false;
+    {
+      const std::scoped_lock guard(jobserver.mutex_);
+      if (jobserver.others_may_hold_slots()) return false;
+      jobserver.sleeper_ = wait.open("job slot", nullptr);
+    }
+    return wait.park();
+  }
+  bool await_resume() noexcept {
+    const std::scoped_lock guard(jobserver.mutex_);
+    jobserver.sleeper_ = {};
+    return wait.end() != Wait::cancelled;
+  }
+};
+
+/// Ends when the pipe holds a token, or the number of children changes.
+Async<Unit> Jobserver::watch_pipe() {
   Watch watch;
-  if (!pipe_ || watch.add(pipe_.get()) != 0) {
-    // There is nothing to watch, or no way to: look again later.
+  if (watch.add(pipe_.get()) != 0) {
     constexpr Duration pause{100'000'000};
     Result<Unit> slept = co_await sleep(pause, nullptr);
     co_return std::move(slept);
   }
-  do {
-    const bool ready = co_await watch.ready(Direction::read, "job slot");
-    if (!ready) co_return unwound();
-    watch.exhausted(Direction::read);
-  } while ((poll_one(pipe_.get(), POLLIN) & POLLIN) == 0);
-  co_return Result<Unit>{};
+  watch.assume_exhausted(Direction::read);
+  {
+    const std::scoped_lock guard(mutex_);
+    if (!others_may_hold_slots()) co_return Result<Unit>{};
+    watcher_ = &watch;
+  }
+  const bool ready = co_await watch.ready(Direction::read, "job slot");
+  const std::scoped_lock guard(mutex_);
+  watcher_ = nullptr;
+  co_return ready ? Result<Unit>{} : Result<Unit>(unwound());
+}
+
+Async<Unit> Jobserver::availability() {
+  if (warning_ != nullptr) print_error_line(String::from_c_string(std::exchange(warning_, nullptr)));
+  const bool proceeds = co_await ChildStart{*this};
+  if (!proceeds) co_return unwound();
+  if (!pipe_) co_return Result<Unit>{};
+  Result<Unit> watched = co_await watch_pipe();
+  co_return std::move(watched);
 }
 
 SlotPool* make_slot_pool(usize slots) {

@@ -4,7 +4,7 @@
 
 #include "collet/detail/scheduler/services.hpp"
 #include "io/exit_duty.hpp"
-#include "io/system.hpp"
+#include "io/watch.hpp"
 
 #include <optional>
 #include <string>
@@ -37,8 +37,15 @@ public:
   /// What a child needs to share the pool: this `MAKEFLAGS`, and the descriptors that are not negative.
   const std::string& child_makeflags() const { return child_makeflags_; }
   const JobserverAddress& address() const { return address_; }
+  /// Only children can give back slots of our own pool, so they are counted from launch until they are
+  /// reaped.
+  void count_children(int change) noexcept;
 
 private:
+  struct ChildStart;
+
+  bool others_may_hold_slots();
+  Async<Unit> watch_pipe();
   bool join(const JobserverAddress& address);
   void serve(std::string_view makeflags, usize slots);
   std::optional<char> read_token() const noexcept;
@@ -54,8 +61,12 @@ private:
   /// Printed when a second slot is first wanted.
   const char* warning_ = nullptr;
   bool own_slot_free_ = true;
-  /// Guards `tokens_` against the exit duty.
+  /// Guards the rest.
   std::mutex mutex_;
+  int children_ = 0;
+  /// How to end the wait in `availability` when the number of children changes.
+  Waker sleeper_;
+  Watch* watcher_ = nullptr;
   /// Make gives meaning to some bytes, so the very ones that were read go back.
   std::string tokens_;
   ExitDuty duty_;
