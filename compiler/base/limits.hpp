@@ -17,5 +17,17 @@ inline constexpr unsigned nesting = 256;
 inline constexpr unsigned chain_links = 10'000;
 /// Syntax errors reported for one file.
 inline constexpr unsigned syntax_errors = 100;
+/// Parts of one type, written out in full.
+inline constexpr unsigned type_size = 1'000;
+/// Bytes in one value, not counting what it keeps on the heap.
+inline constexpr std::size_t value_bytes = std::size_t{64} << 20U;
+/// Items in a tuple.
+inline constexpr unsigned tuple_items = 12;
+/// Constants, aliases and functions whose types depend on one another in a chain.
+inline constexpr int dependency_depth = 1'000;
+/// Steps spent on deciding whether one `match` is exhaustive.
+inline constexpr std::size_t exhaustiveness_steps = 5'000'000;
+/// Copies of generic functions in one program.
+inline constexpr std::size_t instances = 100'000;
 
 } // namespace collet::limits

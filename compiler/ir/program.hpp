@@ -317,11 +317,19 @@ struct Function {
   std::optional<Block> body; ///< absent for an intrinsic, and if the source had errors
 };
 
+/// A place where `user`, or a body written in it, names a generic function.
+struct GenericUse {
+  const sema::Function* user = nullptr;
+  Callee callee;
+  Span span;
+};
+
 struct Program {
   sema::Program* checked = nullptr;
   std::unique_ptr<Arena> arena = std::make_unique<Arena>();
   std::deque<Function> functions;
   const Function* main = nullptr; ///< optional
+  std::vector<GenericUse> generic_uses;
   std::vector<const Function*> tests;
   std::vector<const Function*> exports;
 };

@@ -107,8 +107,8 @@ enum class Operation : std::uint8_t {
   convert,   ///< between scalars; checked
   aggregate, ///< the value's type from its fields or elements, in declared order: a record, tuple, event
              ///< (without `source`), `variant` of a union, Array, Vec, or the one member of a set of errors
-  repeat, ///< an Array or Vec of operands[0], operands[1] (a usize) times
-  view,   ///< of operands[0], which is lent (`inout` for a mutable view): a Vec, Array, String or view
+  repeat,    ///< an Array or Vec of operands[0], operands[1] (a usize) times
+  view,      ///< of operands[0], which is lent (`inout` for a mutable view): a Vec, Array, String or view
   slice,  ///< likewise, from operands[1] up to operands[2] or, without it, to `variant` elements before the
           ///< end
   format, ///< `text` with the lent operands

@@ -8,6 +8,7 @@
 
 #include <deque>
 #include <optional>
+#include <unordered_map>
 
 namespace collet::sema {
 
@@ -17,6 +18,7 @@ struct Module {
   std::string name;
   std::string package; ///< `a.b`, or empty
   bool is_standard = false;
+  std::size_t position = 0;
 };
 
 struct Declaration {
@@ -66,13 +68,16 @@ struct TypeDeclaration : Declaration {
   std::size_t id = 0;
   Class mark = Class::copy;
   bool is_capability = false;
+  bool is_indirect = false;     ///< `Box`, whose field lives elsewhere
   bool takes_any_class = false; ///< `Maybe` and `Result`, which inherit the class of their arguments
   std::deque<Generic> generics;
   /// A union has one or more; a record, error, event or `Box` has exactly one.
   /// An event's last field is `source`, which the runtime fills in.
   std::vector<Variant> variants;
+  std::unordered_map<std::string_view, std::uint32_t> variant_positions; ///< of a union
   Type aliased = nullptr;
 
+  [[nodiscard]] std::optional<std::uint32_t> find_variant(std::string_view variant) const;
   /// The name that patterns and printing use.
   [[nodiscard]] std::string_view spelling() const;
 };
@@ -123,6 +128,7 @@ struct Program {
   std::deque<Module> modules;
   std::deque<TypeDeclaration> declarations;
   std::deque<Function> functions;
+  std::size_t variable_count = 0;
   const Module* entry = nullptr;
   const Function* main = nullptr; ///< optional
 };

@@ -41,6 +41,9 @@ enum class TypeKind : std::uint8_t {
   inferred_effects,
 };
 
+/// The `number` of an `unknown`: what kind of literal it is the type of, if any.
+enum class Unknown : std::uint8_t { anything, integer, floating };
+
 enum class Scalar : std::uint8_t { i8, i16, i32, i64, u8, u16, u32, u64, usize, f32, f64 };
 
 /// A function-typed parameter is `borrow` unless it was declared `move`; a capability is a `value`.
@@ -91,6 +94,12 @@ struct TypeData {
 /// The members of a set of errors. A set that holds only a parameter is that parameter.
 std::vector<Type> members(Type errors);
 bool is_effect_parameter(Type type);
+
+/// Holds every value of every integer type.
+__extension__ using Wide = __int128;
+
+/// The least and the greatest value of an integer type, `Char` or `Bool`.
+std::pair<Wide, Wide> value_range(Type type);
 
 std::string_view name_of(Scalar scalar);
 unsigned bit_width(Scalar scalar);

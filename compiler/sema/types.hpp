@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 namespace collet::sema {
 
@@ -35,7 +36,12 @@ public:
   /// Each of `open` may itself be effects, whose errors are not taken over.
   Type effects(EffectMask mask, Type errors, const std::vector<Type>& open = {});
   Type parameter(const Generic* generic);
+
+  /// A new `unknown` or `inferred_effects`, which `bind` gives a meaning later.
   Type placeholder(TypeKind kind, std::uint64_t number);
+  void bind(Type placeholder, Type meaning);
+  /// `type` with every bound placeholder in it replaced.
+  Type resolve(Type type) { return type->has_unknown ? resolve_placeholders(type) : type; }
 
   /// Replaces each parameter by the argument at its `Generic::position`. An effect parameter's is of kind
   /// `effects`.
@@ -50,14 +56,21 @@ public:
   bool is_copy(Type type) { return class_of(type) == Class::copy; }
   bool is_linear(Type type) { return class_of(type) == Class::linear; }
   bool is_cloneable(Type type);
+  /// Whether `holds` is true of `type` and, where it answers nothing, of every type that it is made of.
+  bool all_parts(Type type, const std::function<std::optional<bool>(Type)>& holds);
+  /// The types of all fields of all variants, or else the arguments.
+  std::vector<Type> parts(Type type);
   /// Whether it is a view or a capability, or a tuple, `Maybe` or `Result` with one in it.
   static bool holds_borrow(Type type);
 
 private:
   Type intern(TypeData data);
+  Type resolve_placeholders(Type type);
+  Class compute_class(Type type);
 
   struct State;
   std::unique_ptr<State> state_;
+  std::vector<std::optional<Class>> classes_; ///< by type id
 };
 
 } // namespace collet::sema

@@ -1,0 +1,263 @@
+// Places and operands, and keeping the order in which they are evaluated.
+
+#include "ir/lowerer.hpp"
+
+#include <algorithm>
+#include <fmt/format.h>
+
+namespace collet::ir {
+namespace {
+
+bool has_element(const Place& place) {
+  return std::ranges::find(place.steps, StepKind::element, &Step::kind) != place.steps.end();
+}
+
+bool is_mutable_view(Type type) { return type->is(sema::TypeKind::view) && type->is_mutable; }
+
+/// The variable that a place starts from, if any.
+const sema::Variable* root_of(const sema::Expression& place) {
+  if (const auto* field = place.get<sema::FieldUse>()) return root_of(*field->base);
+  if (const auto* element = place.get<sema::Element>()) return root_of(*element->base);
+  const auto* use = place.get<sema::VariableUse>();
+  return use ? use->variable : nullptr;
+}
+
+} // namespace
+
+Value Lowerer::use(Operand operand) {
+  Value value;
+  value.type = operand.type;
+  value.span = operand.span;
+  value.operands.push_back(std::move(operand));
+  return value;
+}
+
+Operand Lowerer::constant(Type type, Span span, std::uint64_t magnitude) {
+  Operand result;
+  result.type = type;
+  result.span = span;
+  result.constant.magnitude = magnitude;
+  return result;
+}
+
+Operand Lowerer::refer(Place place, Type type, Span span, Use use) {
+  History& history = history_[place.local];
+  history.mentioned = ++time_;
+  if (use == Use::move || use == Use::inout) history.changed = time_;
+  if (use == Use::move)
+    for (const auto& [defer, first_local] : defers_)
+      if (place.local < first_local &&
+          std::ranges::find(defer->consumes, place.local) == defer->consumes.end())
+        defer->consumes.push_back(place.local);
+  return {use, type, span, std::move(place), {}};
+}
+
+Operand Lowerer::whole(LocalId local, Span span) {
+  Type type = function_.locals[local].type;
+  return refer({local, {}}, type, span, types_.is_copy(type) ? Use::copy : Use::move);
+}
+
+Operand Lowerer::as_operand(Value value) {
+  if (value.operation == Operation::use) return stable(std::move(value.operands[0]));
+  Type type = value.type;
+  const Span span = value.span;
+  if (type != types_.unit && type != types_.never) return whole(save(std::move(value)), span);
+  evaluate(std::move(value));
+  return constant(type, span);
+}
+
+Operand Lowerer::operand(Expression& expression) { return as_operand(value(expression)); }
+
+/// The value of a variable, a field or an element.
+Operand Lowerer::read(Expression& expression) {
+  Type type = type_of(expression);
+  Place source = place(expression);
+  if (types_.is_copy(type)) return refer(std::move(source), type, expression.span, Use::copy);
+  // Nobody else can see the rest of a temporary, so a part may be taken out of it.
+  if (!sema::is_place(expression, types_) && !types_.is_linear(function_.locals[source.local].type))
+    return refer(std::move(source), type, expression.span, Use::take);
+  if (const sema::Variable* root = root_of(expression); root && root->captured_by && source.steps.empty()) {
+    lowering_.diagnostics
+        .error("illegal-capture", expression.span,
+               fmt::format("`{}` is captured, so it cannot be consumed here", root->name))
+        .label(root->span, "declared outside")
+        .note("a closure or a handler may run many times")
+        .help("use `clone()`, or pass it on by `borrow`");
+    has_errors_ = true;
+  }
+  return refer(std::move(source), type, expression.span, Use::move);
+}
+
+Operand Lowerer::lend(Expression& expression) {
+  if (expression.kind == sema::Kind::literal && type_of(expression)->is_scalar()) return operand(expression);
+  return refer(place(expression), type_of(expression), expression.span, Use::borrow);
+}
+
+Operand Lowerer::inspect(Expression& expression) {
+  const bool is_text = expression.kind == sema::Kind::literal && type_of(expression)->is(prelude_.string);
+  return is_text || type_of(expression)->is_scalar() ? operand(expression) : stable(lend(expression));
+}
+
+Place Lowerer::place(Expression& expression) {
+  Order order;
+  Place result = place(expression, order);
+  settle(order);
+  return result;
+}
+
+Place Lowerer::place(Expression& expression, Order& order) {
+  Step step;
+  step.type = type_of(expression);
+  step.span = expression.span;
+  if (const auto* use = expression.get<sema::VariableUse>()) {
+    if (use->variable->is_awaited) await(*use->variable, expression.span);
+    return {lowering_.locals[use->variable->id], {}};
+  }
+  if (const auto* field = expression.get<sema::FieldUse>()) {
+    Place base = place(*field->base, order);
+    step.index = field->index;
+    if (Type owner = type_of(*field->base); owner->is(sema::TypeKind::errors)) {
+      step.kind = StepKind::error_field;
+      step.error = owner->arguments[0];
+    }
+    base.steps.push_back(step);
+    return base;
+  }
+  if (const auto* element = expression.get<sema::Element>()) {
+    Place base = place(*element->base, order);
+    auto* key = lowering_.program.arena->make<Operand>(inspect(*element->key));
+    record(order, *key);
+    step.kind = StepKind::element;
+    step.key = key;
+    base.steps.push_back(step);
+    return base;
+  }
+  const auto* special = expression.get<sema::Operation>();
+  if (special && special->op == sema::Operator::widen && sema::is_place(expression, types_))
+    return place(*special->operands[0], order);
+  Value made = value(expression);
+  if (made.operation == Operation::global && !step.type->is_scalar())
+    return {define(new_local(step.type, step.span, Storage::shared), std::move(made)), {}};
+  const Operand* moved = made.operation == Operation::use ? made.operands.data() : nullptr;
+  const bool is_fresh = moved && moved->use != Use::constant && moved->place.steps.empty() &&
+                        function_.locals[moved->place.local].name.empty() &&
+                        expression.kind != sema::Kind::operation;
+  const LocalId temporary = is_fresh ? moved->place.local : save(std::move(made));
+  function_.locals[temporary].is_variable = true;
+  if (!types_.is_copy(step.type) && !sema::Types::holds_borrow(step.type)) temporaries_.push_back(temporary);
+  return {temporary, {}};
+}
+
+Operand Lowerer::stable(Operand operand) {
+  if (!has_element(operand.place)) return operand;
+  return detach(std::move(operand));
+}
+
+/// Reads the operand, or begins its loan, now.
+Operand Lowerer::detach(Operand operand) {
+  const Use kind = operand.use;
+  const Span span = operand.span;
+  Type type = operand.type;
+  if (kind != Use::borrow && kind != Use::inout) return whole(save(use(std::move(operand))), span);
+  const LocalId reference = new_local(type, span, kind == Use::borrow ? Storage::shared : Storage::exclusive);
+  return refer({define(reference, use(std::move(operand))), {}}, type, span, kind);
+}
+
+void Lowerer::record(Order& order, Operand& operand) {
+  if (operand.use != Use::constant) order.entries.push_back({&operand, block_->statements.size(), time_});
+}
+
+void Lowerer::settle(Order& order) {
+  // From the last, so that the earlier positions stay right.
+  for (; !order.entries.empty(); order.entries.pop_back()) {
+    const auto [operand, position, time] = order.entries.back();
+    const History history = history_[operand->place.local];
+    // A linear argument stays where it is until the call is made, so that an `errdefer` still covers it.
+    const bool leaves_early = operand->use == Use::move && !types_.is_linear(operand->type);
+    if (operand->use == Use::take || (leaves_early ? history.mentioned : history.changed) <= time) continue;
+    std::vector<Statement*>& statements = block_->statements;
+    const auto end = std::ssize(statements);
+    *operand = detach(std::move(*operand));
+    std::rotate(statements.begin() + static_cast<std::ptrdiff_t>(position), statements.begin() + end,
+                statements.end());
+  }
+}
+
+std::vector<Operand> Lowerer::operands(std::span<sema::Expression* const> expressions,
+                                       Operand (Lowerer::*lower)(Expression&)) {
+  std::vector<Operand> result;
+  result.reserve(expressions.size());
+  Order order;
+  for (const sema::Expression* each : expressions) {
+    result.push_back((this->*lower)(*each));
+    if (each != expressions.back()) record(order, result.back());
+  }
+  settle(order);
+  return result;
+}
+
+/// A mutable loan begins only once all arguments are evaluated, so those are located first and lent last.
+std::vector<Operand> Lowerer::arguments(std::span<const sema::Argument> given) {
+  std::vector<Operand> result(given.size());
+  std::vector<Value> views; // of each mutable view: the place, then the bounds
+  views.reserve(given.size());
+  std::vector<std::size_t> late;
+  Order order;
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    Expression& argument = *given[i].value;
+    Type type = type_of(argument);
+    const auto* made = argument.get<sema::Operation>();
+    const bool is_new_view = made && (made->op == sema::Operator::view || made->op == sema::Operator::slice);
+    if (given[i].mode == sema::Mode::inout) {
+      result[i] = {Use::inout, type, argument.span, place(argument, order), {}};
+      late.push_back(i);
+    } else if (is_mutable_view(type) && (is_new_view || sema::is_place(argument, types_))) {
+      locate_view(argument, views.emplace_back(), order);
+      late.push_back(i);
+    } else {
+      result[i] = given[i].mode == sema::Mode::borrow ? stable(lend(argument)) : operand(argument);
+      record(order, result[i]);
+    }
+  }
+  auto next_view = views.begin();
+  for (const std::size_t i : late) {
+    Operand& lent = given[i].mode == sema::Mode::inout ? result[i] : (next_view++)->operands[0];
+    lent = refer(std::move(lent.place), lent.type, lent.span, Use::inout);
+  }
+  settle(order);
+  next_view = views.begin();
+  for (const std::size_t i : late) {
+    if (given[i].mode != sema::Mode::inout)
+      result[i] = whole(save(std::move(*next_view++)), given[i].value->span);
+    else if (late.size() > 1)
+      result[i] = stable(std::move(result[i]));
+  }
+  return result;
+}
+
+/// Fills in `result` as a view of, or a slice out of, what the expression names. Its loan is not yet
+/// recorded.
+void Lowerer::locate_view(Expression& expression, Value& result, Order& order) {
+  const auto* made = expression.get<sema::Operation>();
+  Expression& base = made ? *made->operands[0] : expression;
+  result.operation = made && made->op == sema::Operator::slice ? Operation::slice : Operation::view;
+  result.type = type_of(expression);
+  result.span = expression.span;
+  result.operands.reserve(made ? made->operands.size() : 1);
+  result.operands.push_back(
+      {result.type->is_mutable ? Use::inout : Use::borrow, type_of(base), base.span, place(base, order), {}});
+  for (std::size_t i = 1; made && i < made->operands.size(); ++i)
+    record(order, result.operands.emplace_back(operand(*made->operands[i])));
+}
+
+Value Lowerer::view(Expression& expression) {
+  Value result;
+  Order order;
+  locate_view(expression, result, order);
+  Operand& lent = result.operands[0];
+  lent = refer(std::move(lent.place), lent.type, lent.span, lent.use);
+  settle(order);
+  return result;
+}
+
+} // namespace collet::ir

@@ -1,0 +1,250 @@
+// Expressions that compute one value, and conditions.
+
+#include "ir/lowerer.hpp"
+
+#include <algorithm>
+
+namespace collet::ir {
+namespace {
+
+bool is_logical(const sema::Operation* operation) {
+  return operation && operation->op == sema::Operator::binary &&
+         (operation->binary == BinaryOperator::logical_and ||
+          operation->binary == BinaryOperator::logical_or);
+}
+
+bool is_comparison(const sema::Operation* operation) {
+  return operation && operation->op == sema::Operator::binary && operation->binary >= BinaryOperator::equal &&
+         operation->binary <= BinaryOperator::greater_equal;
+}
+
+/// Whether it is a literal, or a place that is read without waiting or checking anything.
+bool is_at_hand(const sema::Expression& expression) {
+  if (const auto* field = expression.get<sema::FieldUse>()) return is_at_hand(*field->base);
+  if (const auto* use = expression.get<sema::VariableUse>()) return !use->variable->is_awaited;
+  const auto* literal = expression.get<sema::Literal>();
+  return literal && !literal->type->is(sema::TypeKind::array);
+}
+
+/// Whether a `Test` can say it without any statement.
+bool is_plain_condition(const sema::Expression* condition) {
+  const auto* operation = condition->get<sema::Operation>();
+  if (is_comparison(operation))
+    return is_at_hand(*operation->operands[0]) && is_at_hand(*operation->operands[1]);
+  if (is_logical(operation) || (operation && operation->op == sema::Operator::logical_not))
+    return std::all_of(operation->operands.rbegin(), operation->operands.rend(), is_plain_condition);
+  return is_at_hand(*condition);
+}
+
+Test test_of(TestKind kind, std::vector<Operand> operands) {
+  Test test;
+  test.kind = kind;
+  test.operands = std::move(operands);
+  return test;
+}
+
+} // namespace
+
+Test negated(Test test) {
+  if (test.kind == TestKind::negation) return std::move(test.parts[0]);
+  Test result = test_of(TestKind::negation, {});
+  result.parts.push_back(std::move(test));
+  return result;
+}
+
+Test Lowerer::test(Expression& condition) {
+  const auto* operation = condition.get<sema::Operation>();
+  if (operation && operation->op == sema::Operator::logical_not)
+    return negated(test(*operation->operands[0]));
+  if (is_comparison(operation)) {
+    Test result = test_of(TestKind::compare, operands(operation->operands, &Lowerer::inspect));
+    result.op = operation->binary;
+    return result;
+  }
+  if (!is_logical(operation) || !is_plain_condition(operation->operands[1]))
+    return test_of(TestKind::truth, {operand(condition)});
+  const TestKind kind = operation->binary == BinaryOperator::logical_and ? TestKind::all : TestKind::any;
+  Test result = test(*operation->operands[0]);
+  if (result.kind != kind) {
+    Test first = std::exchange(result, test_of(kind, {}));
+    result.parts.push_back(std::move(first));
+  }
+  result.parts.push_back(test(*operation->operands[1]));
+  return result;
+}
+
+Value Lowerer::logical(const sema::Operation& operation) {
+  Expression& left = *operation.operands[0];
+  Expression& right = *operation.operands[1];
+  // A chain keeps its outcome in one temporary.
+  Value first = value(left);
+  const LocalId outcome =
+      is_logical(left.get<sema::Operation>()) ? first.operands[0].place.local : save(std::move(first));
+  function_.locals[outcome].is_variable = true;
+  Test goes_on = test_of(TestKind::truth, {whole(outcome, left.span)});
+  auto& branch = push<Branch>(left.span);
+  branch.origin = BranchOrigin::short_circuit;
+  branch.test =
+      operation.binary == BinaryOperator::logical_and ? std::move(goes_on) : negated(std::move(goes_on));
+  branch.otherwise.span = right.span;
+  store_in(branch.then, right, {outcome});
+  return use(whole(outcome, operation.span));
+}
+
+Value Lowerer::aggregate(const sema::Operation& operation, Value result) {
+  result.operation = Operation::aggregate;
+  result.variant = operation.variant;
+  result.operands = operands(operation.operands, &Lowerer::operand);
+  if (std::ranges::is_sorted(operation.positions)) return result;
+  std::vector<Operand> in_order(result.operands.size());
+  for (std::size_t i = 0; i < in_order.size(); ++i)
+    in_order[operation.positions[i]] = std::move(result.operands[i]);
+  result.operands = std::move(in_order);
+  return result;
+}
+
+Value Lowerer::operation(const sema::Operation& operation) {
+  Value result;
+  result.type = type_of(operation);
+  result.span = operation.span;
+  result.op = operation.binary;
+  result.text = operation.text;
+  const auto with = [&](Operation which, Operand (Lowerer::*lower)(Expression&)) {
+    result.operation = which;
+    result.operands = operands(operation.operands, lower);
+    if (operation.function)
+      result.callee = callee(*operation.function, operation.type_arguments, operation.span);
+    return std::move(result);
+  };
+  using sema::Operator;
+  switch (operation.op) {
+  case Operator::negate: return with(Operation::negate, &Lowerer::operand);
+  case Operator::logical_not: return with(Operation::logical_not, &Lowerer::operand);
+  case Operator::complement: return with(Operation::complement, &Lowerer::operand);
+  case Operator::convert: return with(Operation::convert, &Lowerer::operand);
+  case Operator::repeat: return with(Operation::repeat, &Lowerer::operand);
+  case Operator::drop: return with(Operation::drop, &Lowerer::operand);
+  case Operator::widen: return with(Operation::widen, &Lowerer::operand);
+  case Operator::format: return with(Operation::format, &Lowerer::inspect);
+  case Operator::show: return with(Operation::show, &Lowerer::inspect);
+  case Operator::clone: return with(Operation::clone, &Lowerer::inspect);
+  case Operator::global: return with(Operation::global, &Lowerer::operand);
+  case Operator::context: return with(Operation::context, &Lowerer::operand);
+  case Operator::function_value: return with(Operation::closure, &Lowerer::operand);
+  case Operator::aggregate: return aggregate(operation, std::move(result));
+  case Operator::view:
+  case Operator::slice: return view(operation);
+  case Operator::consume: return value(*operation.operands[0]);
+  case Operator::adapt:
+    return type_of(*operation.operands[0]) == result.type ? value(*operation.operands[0])
+                                                          : with(Operation::adapt, &Lowerer::operand);
+  case Operator::binary:
+    if (is_logical(&operation)) return logical(operation);
+    return with(Operation::binary, is_comparison(&operation) || result.op == BinaryOperator::concatenate
+                                       ? &Lowerer::inspect
+                                       : &Lowerer::operand);
+  case Operator::diverge: break;
+  }
+  store(*operation.operands[0], {});
+  // Never read, but a statement may name it.
+  return use(whole(declare(new_local(result.type, operation.span)), operation.span));
+}
+
+Value Lowerer::call(const sema::Call& call) {
+  Value result;
+  result.operation = call.function ? Operation::call : Operation::call_value;
+  result.type = type_of(call);
+  result.span = call.span;
+  result.effects = types_.resolve(call.effects);
+  result.success = types_.resolve(call.success);
+  result.operands = arguments(call.arguments);
+  if (call.function) result.callee = callee(*call.function, call.type_arguments, call.span);
+  if (!defers_.empty() && !result.effects->open().empty()) defers_.back().first->can_fail = true;
+  return result;
+}
+
+Place Lowerer::variant_field(LocalId result, std::uint32_t variant, Span span) {
+  Step step;
+  step.kind = StepKind::variant_field;
+  step.variant = variant;
+  step.type = function_.locals[result].type->arguments[variant];
+  step.span = span;
+  return {result, {step}};
+}
+
+Branch& Lowerer::branch_on_error(LocalId result, Span span) {
+  auto& branch = push<Branch>(span);
+  branch.origin = BranchOrigin::check;
+  branch.test =
+      test_of(TestKind::variant, {refer({result, {}}, function_.locals[result].type, span, Use::borrow)});
+  branch.test.number = sema::err_variant;
+  branch.otherwise.span = span;
+  return branch;
+}
+
+Value Lowerer::check(const sema::Check& check) {
+  Value outcome = value(*check.operand);
+  outcome.is_checked_next = check.operand->kind == sema::Kind::call && check.frames.empty();
+  Type type = outcome.type;
+  const LocalId result = save(std::move(outcome));
+  within(branch_on_error(result, check.span).then, check.span, [&] {
+    std::vector<Frame> frames;
+    for (const sema::NamedValue& frame : check.frames) {
+      Operand text = operand(*frame.value);
+      frames.push_back({frame.name, text.use == Use::constant ? std::move(text) : detach(std::move(text))});
+    }
+    auto& failure = push<Fail>(check.span);
+    failure.error = refer(variant_field(result, sema::err_variant, check.span), type->arguments[1],
+                          check.span, Use::take);
+    failure.needs_conversion = check.needs_conversion;
+    failure.declares_cancelled = check.declares_cancelled;
+    failure.frames = std::move(frames);
+  });
+  return use(
+      refer(variant_field(result, sema::ok_variant, check.span), type->arguments[0], check.span, Use::take));
+}
+
+Value Lowerer::value(Expression& expression) {
+  Type type = type_of(expression);
+  switch (expression.kind) {
+  case sema::Kind::literal: {
+    const auto& literal = expression.as<sema::Literal>();
+    Operand result = constant(type, expression.span);
+    result.constant = {literal.magnitude, literal.negative, literal.floating, literal.text};
+    return use(std::move(result));
+  }
+  case sema::Kind::variable:
+  case sema::Kind::field:
+  case sema::Kind::element:
+    // Using a mutable view lends it on; it does not give it away.
+    return type->is(sema::TypeKind::view) && type->is_mutable && sema::is_place(expression, types_)
+               ? view(expression)
+               : use(read(expression));
+  case sema::Kind::operation: return operation(expression.as<sema::Operation>());
+  case sema::Kind::call: return call(expression.as<sema::Call>());
+  case sema::Kind::check: return check(expression.as<sema::Check>());
+  case sema::Kind::closure: {
+    Value result;
+    result.operation = Operation::closure;
+    result.type = type;
+    result.span = expression.span;
+    result.operands = captures(*expression.as<sema::Closure>().body);
+    result.callee = lift(*expression.as<sema::Closure>().body, Origin::closure);
+    return result;
+  }
+  case sema::Kind::daemon: return use(whole(daemon(expression.as<sema::Daemon>()), expression.span));
+  case sema::Kind::spawn:
+    if (type != types_.unit) return use(whole(spawn(expression.as<sema::Spawn>()), expression.span));
+    break;
+  default: break;
+  }
+  if (type == types_.unit || type == types_.never) {
+    store(expression, {});
+    return use(constant(type, expression.span));
+  }
+  const LocalId result = declare(new_local(type, expression.span));
+  store(expression, {result});
+  return use(whole(result, expression.span));
+}
+
+} // namespace collet::ir

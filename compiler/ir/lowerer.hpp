@@ -1,0 +1,221 @@
+#pragma once
+
+// Turns one typed body into IR. The member functions are spread over the `lower_*.cpp` files.
+
+#include "base/diagnostic.hpp"
+#include "ir/program.hpp"
+#include "sema/tree.hpp"
+
+#include <unordered_map>
+
+namespace collet::ir {
+
+/// What the lowering of all functions shares.
+struct Lowering {
+  Program& program;
+  Diagnostics& diagnostics;
+  std::vector<LocalId> locals; ///< by `Variable::id`
+  std::unordered_map<const sema::Function*, Function*> declared;
+
+  Function& function_of(const sema::Function& source);
+};
+
+inline Storage storage_for(sema::Mode mode) {
+  if (mode == sema::Mode::value) return Storage::value;
+  return mode == sema::Mode::borrow ? Storage::shared : Storage::exclusive;
+}
+
+Test negated(Test test);
+
+/// Where an expression's value goes: to a declared local, out of the function, or nowhere.
+struct Destination {
+  LocalId local = no_local;
+  bool returns = false;
+};
+
+class Lowerer {
+public:
+  Lowerer(Lowering& lowering, Function& function)
+      : lowering_(lowering), types_(lowering.program.checked->types),
+        prelude_(lowering.program.checked->prelude), function_(function) {}
+
+  void run(const sema::Body& body);
+
+private:
+  using Expression = const sema::Expression;
+
+  /// Operands that are evaluated in turn, and used together afterwards. One that names a place is read only
+  /// when it is used, so `settle` saves it in a temporary if something in between could tell the difference.
+  struct Order {
+    struct Entry {
+      Operand* operand;
+      std::size_t position; ///< in the current block
+      std::uint32_t time;
+    };
+    std::vector<Entry> entries;
+  };
+
+  struct History {
+    std::uint32_t mentioned = 0;
+    std::uint32_t changed = 0;
+  };
+
+  /// A call that runs as a task, behind the variable that names its value.
+  struct Awaited {
+    const Parallel* scope = nullptr;
+    LocalId future = no_local;
+    std::uint32_t scope_block = 0;
+    std::uint32_t waited_in = 0; ///< the block of the latest wait
+  };
+
+  // ---- lowerer.cpp: locals, blocks and statements
+  Type type_of(Expression& expression) { return types_.resolve(expression.type); }
+  LocalId new_local(Type type, Span span, Storage storage = Storage::value);
+  LocalId new_local(const sema::Variable& variable, Storage storage);
+  /// How a variable that is bound by a pattern, a loop or a closure's capture is kept.
+  Storage storage_of(const sema::Variable& variable);
+  LocalId declare(LocalId local);
+  LocalId define(LocalId local, Value value);
+  LocalId save(Value value);
+  void assign(Place place, Span place_span, Value value);
+  void evaluate(Value value);
+  void disarm(const Operand& operand);
+  template <class T> T& make(Span span) {
+    T* statement = lowering_.program.arena->make<T>();
+    statement->span = span;
+    return *statement;
+  }
+  template <class T> T& push(Span span) {
+    T& statement = make<T>(span);
+    block_->statements.push_back(&statement);
+    return statement;
+  }
+  /// Runs `fill` with `block` as the current block.
+  template <class Fill> void within(Block& block, Span span, Fill fill) {
+    Block* outer = open(block, span);
+    const std::size_t errdefers = errdefers_.size();
+    const std::size_t temporaries = temporaries_.size();
+    fill();
+    errdefers_.resize(errdefers);
+    temporaries_.resize(temporaries);
+    open_blocks_.pop_back();
+    block_ = outer;
+  }
+  Block* open(Block& block, Span span);
+  Callee callee(const sema::Function& function, const std::vector<Type>& arguments, Span span);
+  Callee lift(const sema::Body& body, Origin origin);
+  std::vector<Operand> captures(const sema::Body& body);
+
+  // ---- lower_operands.cpp
+  Operand constant(Type type, Span span, std::uint64_t magnitude = 0);
+  Operand refer(Place place, Type type, Span span, Use use);
+  /// A copy of the local or, if it is not a copy value, a move.
+  Operand whole(LocalId local, Span span);
+  Operand as_operand(Value value);
+  Operand operand(Expression& expression);
+  Operand read(Expression& expression);
+  Operand lend(Expression& expression);
+  /// A copy of a scalar, or a loan of anything else.
+  Operand inspect(Expression& expression);
+  Place place(Expression& expression, Order& order);
+  Place place(Expression& expression);
+  /// The same operand, but without an element in its place, so that using it can neither panic nor cost.
+  Operand stable(Operand operand);
+  Operand detach(Operand operand);
+  void record(Order& order, Operand& operand);
+  void settle(Order& order);
+  std::vector<Operand> operands(std::span<sema::Expression* const> expressions,
+                                Operand (Lowerer::*lower)(Expression&));
+  std::vector<Operand> arguments(std::span<const sema::Argument> given);
+  void locate_view(Expression& expression, Value& result, Order& order);
+  Value view(Expression& expression);
+  static Value use(Operand operand);
+
+  // ---- lower_values.cpp
+  Value value(Expression& expression);
+  Value operation(const sema::Operation& operation);
+  Value aggregate(const sema::Operation& operation, Value result);
+
+  Value call(const sema::Call& call);
+  Value check(const sema::Check& check);
+  Value logical(const sema::Operation& operation);
+  Test test(Expression& condition);
+  Place variant_field(LocalId result, std::uint32_t variant, Span span);
+  Branch& branch_on_error(LocalId result, Span span);
+
+  // ---- lower_statements.cpp
+  void store(Expression& expression, Destination destination);
+  void store_value(Value value, Destination destination);
+  void store_in(Block& block, Expression& expression, Destination destination);
+  void contents(const sema::Block& block, Destination destination);
+  void finish(Expression& expression, Destination destination);
+  void statement(Expression& expression);
+  void conditional(const sema::Conditional& conditional, Destination destination);
+  void loop(const sema::Loop& loop);
+  void for_loop(const sema::ForLoop& loop);
+  void return_value(Operand operand, Span span, std::uint32_t waiting_scopes);
+  void assignment(const sema::Assignment& assignment);
+  void insert(const sema::Assignment& assignment);
+  void discard(const sema::Discard& discard);
+  void defer(const sema::Defer& defer);
+
+  // ---- lower_patterns.cpp
+  enum class Phase : std::uint8_t { whole, for_guard, after_guard };
+  struct Subject {
+    Place place;
+    bool is_consumed = false;
+  };
+  Subject subject(Expression& expression, bool consumes, bool has_guards);
+  Place part(const sema::Pattern& pattern, std::size_t position, Place place);
+  Test test(const sema::Pattern& pattern, const Place& place);
+  void bind(const sema::Pattern& pattern, const Place& place, Phase phase, bool is_declared = false);
+  void bind_alternatives(const sema::Pattern& pattern, std::size_t first, const Place& place, Phase phase);
+  void bind_variable(const sema::Variable& variable, Value value, Phase phase, bool is_declared);
+  Value bound_value(const sema::Variable& variable, const Place& place, Type type, Phase phase);
+  Storage storage_in(const sema::Variable& variable, Phase phase);
+  bool is_bound_in(const sema::Variable& variable, Phase phase);
+  void dissolve(const Subject& subject, const sema::Pattern* pattern, Span span);
+  void match(const sema::Match& match, Destination destination);
+  void arm_body(const sema::Arm& arm, const Subject& subject, Phase phase, Destination destination);
+  void chained_arms(std::span<const sema::Arm> arms, const Subject& subject, Destination destination,
+                    bool has_own_block);
+  void guarded_arms(const sema::Match& match, const Subject& subject, Destination destination);
+  void binding(const sema::Binding& binding);
+
+  // ---- lower_scopes.cpp
+  void scoped(Expression& expression, Destination destination);
+  void parallel(const sema::Parallel& scope, Destination destination);
+  void timeout(const sema::Timeout& scope, Destination destination);
+  void select(const sema::Select& select, Destination destination);
+  Operand snapshot(Expression& expression);
+  ContextBinding context_binding(const sema::NamedValue& binding);
+  LocalId spawn(const sema::Spawn& task);
+  LocalId future(Type type, Span span, Role role);
+  SpawnOptions spawn_options(const sema::Spawn& task);
+  Callee task_callee(const sema::Body& body);
+  void await(const sema::Variable& variable, Span span);
+  LocalId daemon(const sema::Daemon& daemon);
+
+  Lowering& lowering_;
+  sema::Types& types_;
+  const sema::Prelude& prelude_;
+  Function& function_;
+  bool has_errors_ = false;
+
+  Block* block_ = nullptr;
+  std::vector<std::uint32_t> open_blocks_; ///< their numbers, innermost last
+  std::uint32_t block_count_ = 0;
+  std::vector<History> history_; ///< by local
+  std::uint32_t time_ = 0;
+  std::vector<LocalId> temporaries_; ///< that end with the current statement
+  std::vector<const Statement*> loops_;
+  std::vector<Defer*> errdefers_;
+  std::vector<std::pair<Defer*, LocalId>> defers_; ///< being lowered, each with its first local
+  const Parallel* scope_ = nullptr;
+  std::uint32_t scope_block_ = 0;
+  std::size_t spawn_count_ = 0;
+  LocalId racers_ = no_local;
+  std::unordered_map<const sema::Variable*, Awaited> awaited_;
+};
+
+} // namespace collet::ir

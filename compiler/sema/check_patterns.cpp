@@ -1,0 +1,357 @@
+#include "sema/checker.hpp"
+#include "sema/coverage.hpp"
+
+#include <algorithm>
+#include <cctype>
+
+namespace collet::sema {
+namespace {
+
+bool is_countable(Type type) {
+  return type->is(TypeKind::integer) || type->is(TypeKind::character) || type->is(TypeKind::boolean);
+}
+
+} // namespace
+
+Pattern* Checker::new_pattern(PatternKind kind, Span span, Type type) {
+  auto* result = make<Pattern>(span, type);
+  result->kind = kind;
+  return result;
+}
+
+/// Reports a pattern that cannot match `type`, unless `what` is empty, and still binds its names.
+Pattern* Checker::wrong_pattern(const syntax::Pattern& written, Type type, std::string_view what,
+                                PatternContext& context) {
+  if (!what.empty() && !type->has_invalid) {
+    Diagnostic& diagnostic = error("type-mismatch", written.span, "{} cannot match `{}`", what, *type);
+    if (type->is(prelude_.result))
+      diagnostic.help("a `Result` matches as `ok value` or `err error`; or write `check` in front of it");
+    else if (type->is(prelude_.box))
+      diagnostic.help("a box matches as `Box { value }`; or match on its `.value`");
+  }
+  for (const syntax::Pattern* part : written.parts) pattern(*part, types_.invalid, context);
+  return new_pattern(PatternKind::wildcard, written.span, types_.invalid);
+}
+
+Pattern* Checker::pattern(const syntax::Pattern& written, Type type, PatternContext& context) {
+  type = unifier_.known(type);
+  switch (written.kind) {
+  case syntax::PatternKind::invalid: return wrong_pattern(written, type, "", context);
+  case syntax::PatternKind::wildcard: return new_pattern(PatternKind::wildcard, written.span, type);
+  case syntax::PatternKind::name: return name_pattern(written, type, context);
+  case syntax::PatternKind::as: return as_pattern(written, type, context);
+  case syntax::PatternKind::alternatives: return alternatives_pattern(written, type, context);
+  case syntax::PatternKind::range: return range_pattern(written, type);
+  case syntax::PatternKind::array: return sequence_pattern(written, type, context);
+  case syntax::PatternKind::literal:
+    return value_pattern(check(*written.low, type), analysis_.fold(*written.low, module_), type);
+  case syntax::PatternKind::rest:
+    if (!written.path.empty()) binding_pattern(written.path[0], types_.invalid, context);
+    return wrong_pattern(written, type, "`..` outside an array pattern", context);
+  case syntax::PatternKind::record:
+    if (!written.path.empty()) return case_pattern(written, meaning_of(written.path, type), type, context);
+    break;
+  default: break;
+  }
+  return parts_pattern(written, type, context);
+}
+
+Pattern* Checker::binding_pattern(syntax::Name name, Type type, PatternContext& context) {
+  if (context.is_at_top && type->is(TypeKind::errors)) {
+    std::vector<Type> left = members(type);
+    std::erase_if(left, [&](Type member) {
+      return std::ranges::find(context.handled, member) != context.handled.end();
+    });
+    if (!left.empty()) type = types_.errors(left);
+  }
+  if (context.borrows && type->is(TypeKind::view)) type = types_.view(type->arguments[0], false);
+  Pattern* result = new_pattern(PatternKind::binding, name.span, type);
+  if (const auto twin = std::ranges::find(context.bound, name.text, &Variable::name);
+      twin != context.bound.end())
+    error("duplicate-name", name.span, "`{}` is bound twice in this pattern", name.text)
+        .label((*twin)->span, "first bound here")
+        .help("to compare two parts, give them two names and add `where a == b`");
+  if (const auto shared = std::ranges::find(context.earlier, name.text, &Variable::name);
+      shared != context.earlier.end()) {
+    result->variable = *shared;
+    (*shared)->type = unifier_.join((*shared)->type, type);
+    if (!unifier_.fits(type, (*shared)->type, name.span))
+      mismatch(make<Invalid>(name.span, type), (*shared)->type);
+  } else {
+    result->variable = new_variable(name, type);
+    result->variable->mode = context.borrows ? Mode::borrow : Mode::value;
+    result->variable->is_variable = context.is_variable;
+  }
+  context.bound.push_back(result->variable);
+  return result;
+}
+
+Meaning Checker::meaning_of(const syntax::Path& path, Type hint) {
+  Meaning meaning = meaning_of(path[0], path.size() == 1 ? hint : nullptr);
+  if (meaning.kind == MeaningKind::value) {
+    if (!hint->has_invalid) report_unknown_case(path[0], hint);
+    meaning.kind = MeaningKind::invalid;
+  }
+  for (std::size_t i = 1; i < path.size(); ++i) meaning = member_of(std::move(meaning), path[i]);
+  return meaning;
+}
+
+void Checker::report_unknown_case(syntax::Name name, Type type) {
+  std::vector<std::string_view> cases;
+  if (type->declaration && type->declaration->form == TypeForm::choice && !type->is(prelude_.result))
+    for (const Variant& variant : type->declaration->variants) cases.push_back(variant.name);
+  if (type->is(TypeKind::errors))
+    for (Type member : type->arguments)
+      if (member->declaration) cases.push_back(member->declaration->spelling());
+  if (cases.empty()) return report_unknown(name);
+  Diagnostic& diagnostic = error("unknown-name", name.span, "`{}` has no case `{}`", *type, name.text);
+  constexpr std::size_t most_listed = 8;
+  if (cases.size() <= most_listed)
+    diagnostic.help(fmt::format("its cases are `{}`", fmt::join(cases, "`, `")));
+  suggest(diagnostic, name.text, cases);
+}
+
+Pattern* Checker::name_pattern(const syntax::Pattern& written, Type type, PatternContext& context) {
+  const syntax::Name name = written.path[0];
+  if (written.path.size() == 1 && case_by_type(name.text, type).kind == MeaningKind::value) {
+    // A capital letter announces a case or a constant; taking a misspelt one for a new name would match
+    // everything.
+    const Symbol* symbol = analysis_.names.find_own(module_, name.text);
+    const bool is_constant =
+        symbol && !symbol->functions.empty() && symbol->functions[0]->kind == FunctionKind::constant;
+    const bool has_cases = type->is(TypeKind::errors) ||
+                           (type->declaration && type->declaration->form == TypeForm::choice) ||
+                           is_open(type);
+    const bool is_capital = std::isupper(static_cast<unsigned char>(name.text[0])) != 0;
+    if (!is_capital || !(is_constant || has_cases || name.text == "None"))
+      return binding_pattern(name, type, context);
+  }
+  const Meaning meaning = meaning_of(written.path, type);
+  if (meaning.kind != MeaningKind::functions || meaning.functions[0]->kind != FunctionKind::constant)
+    return case_pattern(written, meaning, type, context);
+  return value_pattern(coerce(constant_use(*meaning.functions[0], written.span), type),
+                       analysis_.fold(*meaning.functions[0]), type);
+}
+
+Pattern* Checker::as_pattern(const syntax::Pattern& written, Type type, PatternContext& context) {
+  const std::size_t first_inner = context.bound.size();
+  Pattern* inner = pattern(*written.parts[0], type, context);
+  const std::vector<Variable*> parts(context.bound.begin() + static_cast<std::ptrdiff_t>(first_inner),
+                                     context.bound.end());
+  Pattern* result =
+      binding_pattern(written.path[0], inner->kind == PatternKind::error ? inner->errors : type, context);
+  result->parts = {inner};
+  if (context.borrows) return result;
+  for (const Variable* part : parts)
+    when_known(part->type, [this, part, result](Type known) {
+      if (!types_.is_copy(known))
+        error("use-after-move", part->span, "`{}` and `{}` would both own this value", result->variable->name,
+              part->name)
+            .label(result->span, "the whole is moved here")
+            .help("bind the whole or its parts, but not both");
+    });
+  return result;
+}
+
+Pattern* Checker::value_pattern(Expression* value, std::optional<Wide> number, Type type) {
+  type = unifier_.settle_literals(type);
+  const bool is_range = number && is_countable(type);
+  Pattern* result =
+      new_pattern(is_range ? PatternKind::range : PatternKind::literal, value->span, value->type);
+  result->value = value;
+  result->low = result->high = number.value_or(0);
+  if (is_range)
+    result->low = result->high = std::clamp(result->low, value_range(type).first, value_range(type).second);
+  return result;
+}
+
+Pattern* Checker::range_pattern(const syntax::Pattern& written, Type type) {
+  Pattern* result = new_pattern(PatternKind::range, written.span, type);
+  if (!is_countable(type) || type == types_.boolean) {
+    if (!type->has_invalid)
+      error("type-mismatch", written.span, "a range matches integers and characters, not `{}`", *type)
+          .help("use a guard: `x where x < …`");
+    return new_pattern(PatternKind::wildcard, written.span, types_.invalid);
+  }
+  const auto [least, greatest] = value_range(type);
+  const auto bound_of = [&](const syntax::Expression* bound, Wide absent, Wide adjustment) {
+    if (!bound) return absent;
+    const std::optional<Wide> value = mentions_local(*bound) ? std::nullopt : analysis_.fold(*bound, module_);
+    // The end of an exclusive range may lie just past the type's.
+    const bool is_just_past =
+        value && adjustment != 0 && *value == greatest + 1 && type->is(TypeKind::integer);
+    if (!is_just_past && check(*bound, type)->kind != Kind::invalid && !value)
+      error("not-constant", bound->span, "the end of a range pattern is a literal or a constant")
+          .help("use a guard: `x where x < …`");
+    return value ? *value + adjustment : absent;
+  };
+  result->low = std::max(least, bound_of(written.low, least, 0));
+  result->high = std::min(greatest, bound_of(written.high, greatest, written.inclusive ? 0 : -1));
+  if (result->low <= result->high) return result;
+  error("literal-out-of-range", written.span, "this range is empty")
+      .help("`a..b` stops before `b`; `a..=b` includes it");
+  return new_pattern(PatternKind::wildcard, written.span, types_.invalid);
+}
+
+void Checker::field_patterns(const syntax::Pattern& written, Type type, Pattern& result,
+                             PatternContext& context) {
+  const std::vector<FieldType> fields = types_.fields(type, result.variant);
+  const bool was_at_top = std::exchange(context.is_at_top, false);
+  result.parts.resize(fields.size());
+  for (std::size_t i = 0; i < written.field_names.size(); ++i) {
+    const syntax::Name name = written.field_names[i];
+    const auto position =
+        static_cast<std::size_t>(std::ranges::find(fields, name.text, &FieldType::name) - fields.begin());
+    Pattern* part = pattern(*written.parts[i],
+                            position < fields.size() ? fields[position].type : types_.invalid, context);
+    if (position < fields.size() && !std::exchange(result.parts[position], part)) continue;
+    std::vector<std::string_view> candidates;
+    for (const FieldType& each : fields) candidates.push_back(each.name);
+    if (position < fields.size()) {
+      error("duplicate-name", name.span, "the field `{}` is matched twice", name.text);
+      continue;
+    }
+    Diagnostic& diagnostic = error("unknown-name", name.span, "there is no field `{}` here", name.text);
+    if (!candidates.empty())
+      diagnostic.help(fmt::format("to give a field another name, write `{}: {}`", candidates[0], name.text));
+    suggest(diagnostic, name.text, candidates);
+  }
+  for (std::size_t i = 0; i < fields.size(); ++i)
+    if (!result.parts[i]) result.parts[i] = new_pattern(PatternKind::wildcard, written.span, fields[i].type);
+  context.is_at_top = was_at_top;
+}
+
+Pattern* Checker::case_pattern(const syntax::Pattern& written, const Meaning& meaning, Type type,
+                               PatternContext& context) {
+  if (meaning.kind == MeaningKind::invalid || type->has_invalid)
+    return wrong_pattern(written, type, "", context);
+  const std::string name = fmt::format("`{}`", written.path.back().text);
+  if (!meaning.declaration || meaning.kind == MeaningKind::functions)
+    return wrong_pattern(written, type, name, context);
+  Type own = constructed_type(meaning, type, written.span);
+  Pattern* result = new_pattern(
+      meaning.kind == MeaningKind::variant ? PatternKind::variant : PatternKind::fields, written.span, type);
+  result->variant = meaning.variant;
+  if (own->is(TypeKind::errors) && !is_open(type)) {
+    std::vector<Type> common = members(own);
+    const std::vector<Type> possible = members(type);
+    std::erase_if(common, [&](Type member) {
+      return std::ranges::find(possible, unifier_.known(member)) == possible.end();
+    });
+    if (common.empty() || (members(own).size() > 1 && !written.parts.empty()))
+      return wrong_pattern(written, type, name, context);
+    result->kind = PatternKind::error;
+    own = result->errors = types_.errors(common);
+  } else {
+    const bool has_fields =
+        own->is(TypeKind::record) || (own->declaration && own->declaration->form != TypeForm::intrinsic &&
+                                      own->declaration->form != TypeForm::choice);
+    if ((!has_fields && result->kind != PatternKind::variant) || !unifier_.unify(own, type, written.span))
+      return wrong_pattern(written, type, name, context);
+  }
+  field_patterns(written, unifier_.known(own), *result, context);
+  return result;
+}
+
+/// Tuples, `ok`, `err`, and records without a name.
+Pattern* Checker::parts_pattern(const syntax::Pattern& written, Type type, PatternContext& context) {
+  Pattern* result = new_pattern(PatternKind::fields, written.span, type);
+  if (written.kind == syntax::PatternKind::record) {
+    const bool is_error = type->is(TypeKind::errors) && type->arguments.size() == 1;
+    const TypeDeclaration* declaration = type->declaration;
+    if (!is_error && !type->is(TypeKind::record) &&
+        !(declaration && (declaration->form == TypeForm::record || declaration->form == TypeForm::event)))
+      return wrong_pattern(written, type, "a record pattern", context);
+    if (is_error) result->kind = PatternKind::error;
+    result->errors = type;
+    field_patterns(written, type, *result, context);
+    return result;
+  }
+  const bool is_tuple = written.kind == syntax::PatternKind::tuple;
+  if (is_tuple && written.parts.size() == 1) return pattern(*written.parts[0], type, context);
+  if (is_open(type)) {
+    std::vector<Type> parts(is_tuple ? written.parts.size() : 2);
+    for (Type& part : parts) part = unifier_.unknown(written.span);
+    unifier_.unify(type, is_tuple ? types_.tuple(parts) : analysis_.result_type(parts[0], parts[1]),
+                   written.span);
+    type = result->type = unifier_.known(type);
+  }
+  const bool was_at_top = context.is_at_top;
+  if (is_tuple) {
+    if ((!type->is(TypeKind::tuple) && type != types_.unit) || type->arguments.size() != written.parts.size())
+      return wrong_pattern(written, type, fmt::format("a tuple of {}", written.parts.size()), context);
+    context.is_at_top = false;
+    for (const syntax::Pattern* part : written.parts)
+      result->parts.push_back(pattern(*part, type->arguments[result->parts.size()], context));
+  } else {
+    const bool is_ok = written.kind == syntax::PatternKind::ok;
+    if (!type->is(prelude_.result)) return wrong_pattern(written, type, is_ok ? "`ok`" : "`err`", context);
+    result->kind = PatternKind::variant;
+    result->variant = is_ok ? ok_variant : err_variant;
+    context.is_at_top &= !is_ok;
+    result->parts = {pattern(*written.parts[0], type->arguments[result->variant], context)};
+  }
+  context.is_at_top = was_at_top;
+  return result;
+}
+
+Pattern* Checker::sequence_pattern(const syntax::Pattern& written, Type type, PatternContext& context) {
+  Type element = element_type(type);
+  if (!element) return wrong_pattern(written, type, "an array pattern", context);
+  Pattern* result = new_pattern(PatternKind::sequence, written.span, type);
+  const bool was_at_top = std::exchange(context.is_at_top, false);
+  // A view only lends its elements, however the view itself is held.
+  const bool borrowed = std::exchange(context.borrows, context.borrows || type->is(TypeKind::view));
+  for (const syntax::Pattern* part : written.parts) {
+    if (part->kind != syntax::PatternKind::rest || result->rest) {
+      result->parts.push_back(pattern(*part, element, context));
+      continue;
+    }
+    result->rest = result->parts.size();
+    if (!part->path.empty())
+      result->variable = binding_pattern(part->path[0], types_.view(element, false), context)->variable;
+  }
+  context.borrows = borrowed;
+  context.is_at_top = was_at_top;
+  if (!type->is(TypeKind::array) ||
+      (result->rest ? result->parts.size() <= type->number : result->parts.size() == type->number))
+    return result;
+  error("type-mismatch", written.span, "this pattern has {} elements, but `{}` has {}", result->parts.size(),
+        *type, type->number)
+      .help("`..` stands for any number of elements");
+  return new_pattern(PatternKind::wildcard, written.span, types_.invalid);
+}
+
+Pattern* Checker::alternatives_pattern(const syntax::Pattern& written, Type type, PatternContext& context) {
+  Pattern* result = new_pattern(PatternKind::alternatives, written.span, type);
+  const std::size_t outer = context.bound.size();
+  const std::vector<Variable*> outer_earlier = context.earlier;
+  std::vector<Variable*> all;
+  for (const syntax::Pattern* part : written.parts) {
+    context.bound.resize(outer);
+    result->parts.push_back(pattern(*part, type, context));
+    const std::span<Variable* const> own = std::span(context.bound).subspan(outer);
+    if (part != written.parts[0] && !std::ranges::is_permutation(own, all))
+      error("type-mismatch", part->span, "every alternative must bind the same names")
+          .label(written.parts[0]->span, "this one binds others")
+          .help("give this case an arm of its own");
+    for (Variable* each : own) {
+      if (std::ranges::find(all, each) != all.end()) continue;
+      all.push_back(each);
+      context.earlier.push_back(each);
+    }
+  }
+  context.bound.resize(outer);
+  context.bound.insert(context.bound.end(), all.begin(), all.end());
+  context.earlier = outer_earlier;
+  return result;
+}
+
+void Checker::check_coverage_later(std::vector<Arm> arms, Type type, Span span, bool consumes,
+                                   bool is_binding) {
+  postponed_.emplace_back([this, arms = std::move(arms), type, span, consumes, is_binding] {
+    check_coverage(analysis_, {arms, unifier_.known(type), span, consumes, is_binding});
+  });
+}
+
+} // namespace collet::sema

@@ -1,0 +1,162 @@
+// Gives declared types their generics, fields and variants.
+
+#include "base/limits.hpp"
+#include "sema/analysis.hpp"
+
+#include <algorithm>
+
+namespace collet::sema {
+namespace {
+
+constexpr unsigned number_bounds = bound::number | bound::ordered | bound::plain | bound::copy | bound::clone;
+constexpr std::array<std::pair<std::string_view, unsigned>, 7> bounds_by_name = {{
+    {"Copy", bound::copy | bound::clone},
+    {"Clone", bound::clone},
+    {"Ord", bound::ordered},
+    {"Number", number_bounds},
+    {"Integer", number_bounds | bound::integer},
+    {"Float", number_bounds | bound::floating},
+    {"Plain", bound::plain | bound::copy | bound::clone},
+}};
+
+const syntax::TypeItem& item_of(const TypeDeclaration& declaration) {
+  return static_cast<const syntax::TypeItem&>(*declaration.item);
+}
+
+/// An error that is declared inside a domain shares the domain's item.
+bool is_inline_error(const TypeDeclaration& declaration) {
+  return declaration.form == TypeForm::error && item_of(declaration).form == syntax::TypeForm::domain;
+}
+
+} // namespace
+
+void Analysis::declare_generics(std::deque<Generic>& generics, const std::vector<syntax::Name>& written,
+                                const std::vector<syntax::Constraint>& constraints) {
+  for (const syntax::Name& name : written) {
+    if (std::ranges::find(generics, name.text, &Generic::name) != generics.end())
+      error("duplicate-name", name.span, "the type parameter `{}` is declared twice", name.text);
+    generics.push_back({name.text, name.span, generics.size()});
+  }
+  for (const syntax::Constraint& constraint : constraints) {
+    const auto generic = std::ranges::find(generics, constraint.parameter.text, &Generic::name);
+    const auto* const known = std::ranges::find_if(
+        bounds_by_name, [&](const auto& each) { return each.first == constraint.bound.text; });
+    if (generic == generics.end())
+      error("unknown-name", constraint.parameter.span, "there is no type parameter called `{}`",
+            constraint.parameter.text);
+    else if (known == bounds_by_name.end())
+      error("unknown-name", constraint.bound.span, "there is no constraint called `{}`",
+            constraint.bound.text)
+          .help("the constraints are Copy, Clone, Ord, Number, Integer, Float and Plain; `==` and printing "
+                "need none");
+    else
+      generic->bounds |= known->second;
+  }
+}
+
+void Analysis::resolve_declarations() {
+  for (TypeDeclaration& declaration : program.declarations) {
+    const syntax::TypeItem& item = item_of(declaration);
+    declare_generics(declaration.generics, item.generics, item.constraints);
+    const bool is_concrete = declaration.form == TypeForm::error || declaration.form == TypeForm::event;
+    if (is_concrete && !item.generics.empty() && !declaration.module->is_standard)
+      error("syntax", item.generics[0].span, "errors and events cannot be generic");
+  }
+  for (TypeDeclaration& declaration : program.declarations) resolve_definition(declaration);
+  reject_infinite_types();
+  for (TypeDeclaration& declaration : program.declarations)
+    if (!declaration.module->is_standard) validate_definition(declaration);
+}
+
+Type Analysis::aliased_type(TypeDeclaration& alias) {
+  if (alias.aliased) return alias.aliased;
+  if (expanding_.size() >= limits::dependency_depth) {
+    error("limit-exceeded", alias.span, "more than {} aliases are defined by one another",
+          limits::dependency_depth);
+    return alias.aliased = types.invalid;
+  }
+  if (!expanding_.insert(&alias).second) {
+    error("infinite-type", alias.span, "`{}` is defined in terms of itself", alias.name)
+        .help("an alias cannot be recursive: declare a record or a union, with a `Box` or a `Vec` in it");
+    return alias.aliased = types.invalid;
+  }
+  const syntax::TypeItem& item = item_of(alias);
+  const TypeContext context{alias.module, &alias.generics};
+  Type type = types.invalid;
+  if (item.form != syntax::TypeForm::domain) {
+    if (item.aliased) type = resolve_type(*item.aliased, context);
+  } else if (item.aliased) {
+    type = resolve_errors({item.aliased}, context);
+  } else if (!item.damaged) {
+    std::vector<Type> errors;
+    for (const TypeDeclaration* member : names.inline_errors(alias)) {
+      std::vector<Type> arguments;
+      for (const Generic& generic : alias.generics) arguments.push_back(types.parameter(&generic));
+      errors.push_back(types.named(member, arguments));
+    }
+    type = types.errors(errors);
+  }
+  expanding_.erase(&alias);
+  return alias.aliased ? alias.aliased : alias.aliased = type;
+}
+
+std::vector<Field> Analysis::resolve_fields(const std::vector<syntax::FieldDeclaration>& written,
+                                            TypeDeclaration& owner) {
+  std::vector<Field> fields;
+  std::unordered_map<std::string_view, Span> seen;
+  for (const syntax::FieldDeclaration& field : written) {
+    if (const auto [first, is_new] = seen.emplace(field.name.text, field.name.span); !is_new)
+      error("duplicate-name", field.name.span, "the field `{}` is declared twice", field.name.text)
+          .label(first->second, "first declared here");
+    else if (owner.form == TypeForm::event && field.name.text == "source")
+      error("duplicate-name", field.name.span,
+            "every event already has a field `source`, which tells who emitted it")
+          .help("choose another name");
+    else
+      fields.push_back(
+          {field.name.text, field.name.span, resolve_type(*field.type, {owner.module, &owner.generics})});
+  }
+  return fields;
+}
+
+void Analysis::resolve_definition(TypeDeclaration& declaration) {
+  const syntax::TypeItem& item = item_of(declaration);
+  switch (declaration.form) {
+  case TypeForm::intrinsic: return;
+  case TypeForm::alias: aliased_type(declaration); return;
+  case TypeForm::choice:
+    for (std::size_t i = 0; i < item.variants.size(); ++i)
+      declaration.variants[i].fields = resolve_fields(item.variants[i].fields, declaration);
+    return;
+  default: break;
+  }
+  const std::vector<syntax::FieldDeclaration>* written = &item.fields;
+  if (is_inline_error(declaration))
+    for (const syntax::VariantDeclaration& variant : item.variants)
+      if (variant.name.span == declaration.span) written = &variant.fields;
+  declaration.variants.push_back({declaration.name, declaration.span, resolve_fields(*written, declaration)});
+  if (declaration.form == TypeForm::event)
+    declaration.variants[0].fields.push_back({"source", declaration.span, types.named(prelude.event_source)});
+}
+
+void Analysis::validate_definition(TypeDeclaration& declaration) {
+  if (declaration.form == TypeForm::alias && !validate_parts(declaration.aliased, declaration.span))
+    declaration.aliased = types.invalid;
+  const bool is_message = declaration.form == TypeForm::error || declaration.form == TypeForm::event;
+  const bool must_copy =
+      declaration.form == TypeForm::event || item_of(declaration).mark == syntax::ClassMark::copy;
+  for (Variant& variant : declaration.variants) {
+    for (Field& field : variant.fields) {
+      if (!validate(field.type, field.span, is_message ? Position::error_field : Position::field)) {
+        field.type = types.invalid;
+      } else if (must_copy && !types.is_copy(field.type)) {
+        error("unmet-constraint", field.span, "`{}` is not a copy type", *field.type)
+            .help(is_message
+                      ? "every listener gets its own copy of an event, so its fields must be copy values"
+                      : "a type declared `copy` holds only copy values");
+      }
+    }
+  }
+}
+
+} // namespace collet::sema

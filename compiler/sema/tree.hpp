@@ -1,0 +1,365 @@
+#pragma once
+
+// The typed tree of a function's body: names are resolved, conversions are explicit, and some forms are
+// desugared. Its types may hold placeholders, all of which are bound: read them through `Types::resolve`.
+
+#include "base/node.hpp"
+#include "sema/program.hpp"
+
+namespace collet::sema {
+
+using syntax::BinaryOperator;
+struct Expression;
+struct Body;
+
+struct Variable {
+  std::string_view name;
+  Span span;
+  Type type = nullptr;
+  std::size_t id = 0; ///< unique in the program
+  /// With `borrow`, the variable names a place that lives elsewhere, unless it is a copy of a copy value.
+  Mode mode = Mode::value;
+  bool is_variable = false;
+  bool is_parameter = false;
+  bool is_awaited = false;           ///< the value of a call that runs as a task
+  const Body* captured_by = nullptr; ///< set on what a closure or handler captures
+  Variable* source = nullptr;        ///< what a capture that was not listed stands for
+};
+
+// ---- Patterns
+
+enum class PatternKind : std::uint8_t {
+  wildcard,
+  binding,  ///< `variable`, and `parts[0]` if there is one
+  range,    ///< `low` to `high`, inclusive: integers, characters and Bools
+  literal,  ///< equal to `value`: strings and floats
+  fields,   ///< one part for each field of a record or tuple
+  variant,  ///< likewise, of the union's `variant`
+  error,    ///< likewise, of the one member of `errors`; no parts if there are several members
+  sequence, ///< `parts`, with any number of elements at `rest`, which `variable` may view
+  alternatives,
+};
+
+struct Pattern {
+  PatternKind kind = PatternKind::wildcard;
+  Span span;
+  Type type = nullptr;
+  std::vector<Pattern*> parts;
+  Variable* variable = nullptr;
+  std::uint32_t variant = 0;
+  Type errors = nullptr;
+  Wide low = 0;
+  Wide high = 0;
+  Expression* value = nullptr;
+  std::optional<std::size_t> rest;
+};
+
+// ---- Expressions
+
+enum class Kind : std::uint8_t {
+  invalid,
+  literal,
+  variable,
+  field,
+  element,
+  operation,
+  call,
+  closure,
+  block,
+  conditional,
+  match,
+  loop,
+  for_loop,
+  jump,
+  return_from,
+  fail,
+  check,
+  parallel,
+  spawn,
+  timeout,
+  daemon,
+  select,
+  guarded,
+  with_context,
+  set_context,
+  binding,
+  assignment,
+  discard,
+  defer,
+  emit,
+};
+
+struct Expression : Node<Kind> {
+  Span span;
+  Type type = nullptr;
+};
+template <Kind which> using ExpressionOf = NodeOf<Expression, which>;
+
+struct Invalid : ExpressionOf<Kind::invalid> {};
+
+struct Literal : ExpressionOf<Kind::literal> {
+  std::uint64_t magnitude = 0;
+  bool negative = false;
+  double floating = 0; ///< set for an integer literal too, which may turn out to be a float
+  std::string_view text;
+};
+
+struct VariableUse : ExpressionOf<Kind::variable> {
+  Variable* variable = nullptr;
+};
+
+struct FieldUse : ExpressionOf<Kind::field> {
+  Expression* base = nullptr;
+  std::uint32_t index = 0;
+};
+
+struct Element : ExpressionOf<Kind::element> {
+  Expression* base = nullptr;
+  Expression* key = nullptr;
+};
+
+enum class Operator : std::uint8_t {
+  negate,
+  logical_not,
+  complement,
+  binary,
+  convert,
+  aggregate, ///< operands in written order; `positions` says which field each is, unless they are in order
+  repeat,
+  view,
+  slice, ///< base, from and perhaps to
+  format,
+  show,
+  clone,
+  drop,
+  adapt,
+  widen,
+  diverge, ///< a `Never` where another type is wanted
+  consume, ///< `move x`
+  global,
+  context,
+  function_value,
+};
+
+struct Operation : ExpressionOf<Kind::operation> {
+  Operator op = Operator::negate;
+  BinaryOperator binary = BinaryOperator::add;
+  std::uint32_t variant = 0;
+  Span operator_span;
+  std::vector<Expression*> operands;
+  std::vector<std::uint32_t> positions;
+  std::string_view text;
+  const Function* function = nullptr;
+  std::vector<Type> type_arguments;
+};
+
+struct Argument {
+  Expression* value = nullptr;
+  Mode mode = Mode::value;
+};
+
+/// Without a `function`, the first argument is the function value.
+struct Call : ExpressionOf<Kind::call> {
+  const Function* function = nullptr;
+  std::vector<Type> type_arguments;
+  std::vector<Argument> arguments;
+  Type effects = nullptr;
+  Type success = nullptr;
+};
+
+/// `source` is evaluated where the body is written, and used as `inner->mode` says.
+struct Capture {
+  Variable* inner = nullptr;
+  Expression* source = nullptr;
+  bool copies_if_it_can = false;
+};
+
+enum class BodyKind : std::uint8_t { function, closure, task, daemon, listener };
+
+struct Body {
+  BodyKind kind = BodyKind::function;
+  Span span;
+  std::vector<Capture> captures;
+  std::vector<Variable*> parameters;
+  Expression* value = nullptr;
+  Type result = nullptr;
+  Type effects = nullptr;
+};
+
+struct Closure : ExpressionOf<Kind::closure> {
+  Body* body = nullptr;
+};
+
+struct Block : ExpressionOf<Kind::block> {
+  std::vector<Expression*> statements;
+  Expression* value = nullptr; ///< optional
+  bool is_spliced = false;     ///< its statements belong to the enclosing block
+};
+
+struct Conditional : ExpressionOf<Kind::conditional> {
+  Expression* condition = nullptr;
+  Expression* then = nullptr;
+  Expression* otherwise = nullptr; ///< optional
+};
+
+struct Arm {
+  Pattern* pattern = nullptr;
+  Expression* guard = nullptr; ///< optional
+  Expression* body = nullptr;
+};
+
+/// Always exhaustive: `if match` and `while match` end in a wildcard arm.
+struct Match : ExpressionOf<Kind::match> {
+  Expression* subject = nullptr;
+  bool consumes = false;
+  std::vector<Arm> arms;
+};
+
+struct Loop : ExpressionOf<Kind::loop> {
+  Expression* condition = nullptr; ///< optional
+  Expression* body = nullptr;
+};
+
+/// Over `subject..high` if there is a `high`, else over the elements of `subject`.
+struct ForLoop : ExpressionOf<Kind::for_loop> {
+  Variable* element = nullptr;
+  Expression* subject = nullptr;
+  Expression* high = nullptr;
+  bool inclusive = false;
+  bool consumes = false;
+  Expression* body = nullptr;
+};
+
+/// Of the innermost loop.
+struct Jump : ExpressionOf<Kind::jump> {
+  bool is_continue = false;
+};
+
+struct Return : ExpressionOf<Kind::return_from> {
+  Expression* value = nullptr;
+  std::uint32_t waiting_scopes = 0;
+};
+
+struct Fail : ExpressionOf<Kind::fail> {
+  Expression* error = nullptr;
+  bool is_return = true;
+};
+
+struct NamedValue {
+  std::string_view name;
+  Expression* value = nullptr;
+  const Function* variable = nullptr; ///< the declared context variable of that name, if any
+};
+
+struct Check : ExpressionOf<Kind::check> {
+  Expression* operand = nullptr;
+  std::vector<NamedValue> frames;
+  bool needs_conversion = false;
+  bool declares_cancelled = false;
+};
+
+enum class Policy : std::uint8_t { fail_fast, collect, supervise, race };
+
+struct Parallel : ExpressionOf<Kind::parallel> {
+  Policy policy = Policy::fail_fast;
+  Expression* limit = nullptr; ///< optional
+  bool tasks_can_fail = false;
+  std::vector<Body*> listeners;
+  Block* body = nullptr;
+  Type winner = nullptr;         ///< the type of a race's value
+  Variable* errors = nullptr;    ///< optional
+  Expression* handler = nullptr; ///< optional
+};
+
+enum class Link : std::uint8_t { linked, parented, unlinked };
+
+/// What becomes of a task's value.
+enum class Delivery : std::uint8_t { none, handle, variable, race };
+
+struct Spawn : ExpressionOf<Kind::spawn> {
+  Body* body = nullptr;
+  /// A parallel `map`: one task for each element of this view, which is the body's one parameter.
+  Expression* elements = nullptr;
+  Delivery delivery = Delivery::none;
+  Variable* variable = nullptr;
+  Link link = Link::linked;
+  /// In written order. A name is an option's; `after` may repeat.
+  std::vector<NamedValue> options;
+};
+
+struct Timeout : ExpressionOf<Kind::timeout> {
+  Expression* duration = nullptr;
+  Expression* clock = nullptr;
+  Expression* body = nullptr;
+  Expression* handler = nullptr;
+};
+
+enum class CrashPolicy : std::uint8_t { ignore, restart, shutdown, custom };
+
+struct Daemon : ExpressionOf<Kind::daemon> {
+  Body* body = nullptr;
+  CrashPolicy policy = CrashPolicy::ignore;
+  std::vector<Expression*> policy_arguments;
+  Expression* name = nullptr; ///< optional
+};
+
+struct SelectArm {
+  Call* operation = nullptr;
+  Variable* result = nullptr;
+  Expression* body = nullptr;
+};
+
+struct Select : ExpressionOf<Kind::select> {
+  std::vector<SelectArm> arms;
+  Expression* otherwise = nullptr; ///< optional
+};
+
+struct Guarded : ExpressionOf<Kind::guarded> {
+  syntax::GuardKind guard = syntax::GuardKind::shield;
+  Expression* body = nullptr;
+};
+
+struct WithContext : ExpressionOf<Kind::with_context> {
+  std::vector<NamedValue> bindings;
+  Expression* body = nullptr;
+};
+
+struct SetContext : ExpressionOf<Kind::set_context> {
+  NamedValue binding;
+};
+
+struct Binding : ExpressionOf<Kind::binding> {
+  Pattern* pattern = nullptr;
+  Expression* value = nullptr;
+  bool consumes = false;
+  Expression* otherwise = nullptr; ///< optional
+};
+
+struct Assignment : ExpressionOf<Kind::assignment> {
+  Expression* target = nullptr;
+  Expression* value = nullptr;
+  std::optional<BinaryOperator> op;
+  Span operator_span;
+  /// `map[key] = value` calls this, with the map's type arguments.
+  const Function* insert = nullptr;
+};
+
+struct Discard : ExpressionOf<Kind::discard> {
+  Expression* value = nullptr;
+  bool is_deferred_result = false; ///< its error becomes the function's, or is logged
+};
+
+struct Defer : ExpressionOf<Kind::defer> {
+  bool only_on_failure = false;
+  Expression* body = nullptr;
+  std::vector<Expression*> awaited; ///< uses of tasks' values, which wait where the `defer` is written
+};
+
+struct Emit : ExpressionOf<Kind::emit> {
+  Expression* event = nullptr;
+};
+
+/// Whether the expression names storage that outlives it, rather than making a temporary.
+bool is_place(const Expression& expression, Types& types);
+
+} // namespace collet::sema

@@ -1,0 +1,225 @@
+#include "sema/types.hpp"
+
+#include "sema/program.hpp"
+
+#include <algorithm>
+#include <unordered_set>
+
+namespace collet::sema {
+namespace {
+
+struct Hash {
+  std::size_t operator()(Type type) const {
+    auto hash = static_cast<std::size_t>(type->kind) + std::size_t{type->mask} * 32 + type->number * 131;
+    const auto mix = [&](std::size_t value) {
+      hash = (hash ^ value) * 0x9E3779B97F4A7C15ULL + (hash >> 29U);
+    };
+    mix(std::hash<const void*>{}(type->declaration));
+    mix(std::hash<const void*>{}(type->generic));
+    for (Type argument : type->arguments) mix(argument->id);
+    for (const std::string_view name : type->names) mix(std::hash<std::string_view>{}(name));
+    return hash;
+  }
+};
+
+struct Same {
+  bool operator()(Type a, Type b) const {
+    return a->kind == b->kind && a->scalar == b->scalar && a->is_mutable == b->is_mutable &&
+           a->mask == b->mask && a->number == b->number && a->declaration == b->declaration &&
+           a->generic == b->generic && a->arguments == b->arguments && a->modes == b->modes &&
+           a->names == b->names;
+  }
+};
+
+TypeData of_kind(TypeKind kind, std::vector<Type> arguments = {}) {
+  TypeData data;
+  data.kind = kind;
+  data.arguments = std::move(arguments);
+  return data;
+}
+
+void sort_as_set(std::vector<Type>& types) {
+  std::ranges::sort(types, {}, &TypeData::id);
+  types.erase(std::unique(types.begin(), types.end()), types.end());
+}
+
+constexpr std::size_t scalar_count = 11;
+constexpr std::uint32_t saturated_size = 1U << 30U;
+
+} // namespace
+
+struct Types::State {
+  std::deque<TypeData> all;
+  std::unordered_set<Type, Hash, Same> interned;
+  std::array<Type, scalar_count> scalars{};
+  std::vector<Type> meanings; ///< of placeholders, by id
+
+  TypeData& add(TypeData data) {
+    data.id = static_cast<std::uint32_t>(all.size());
+    data.has_parameter = data.is(TypeKind::parameter);
+    data.has_unknown = data.is(TypeKind::unknown) || data.is(TypeKind::inferred_effects);
+    data.has_invalid = data.is(TypeKind::invalid);
+    data.size = 1;
+    for (Type argument : data.arguments) {
+      data.has_parameter |= argument->has_parameter;
+      data.has_unknown |= argument->has_unknown;
+      data.has_invalid |= argument->has_invalid;
+      if (!data.is(TypeKind::errors)) data.size = std::min(saturated_size, data.size + argument->size);
+    }
+    meanings.push_back(nullptr);
+    return all.emplace_back(std::move(data));
+  }
+};
+
+Types::Types() : state_(std::make_unique<State>()) {
+  invalid = intern(of_kind(TypeKind::invalid));
+  never = intern(of_kind(TypeKind::never));
+  unit = intern(of_kind(TypeKind::unit));
+  boolean = intern(of_kind(TypeKind::boolean));
+  character = intern(of_kind(TypeKind::character));
+  no_errors = intern(of_kind(TypeKind::errors));
+  pure = effects(0, no_errors);
+  for (std::size_t i = 0; i < scalar_count; ++i) {
+    const auto which = static_cast<Scalar>(i);
+    TypeData data = of_kind(which >= Scalar::f32 ? TypeKind::floating : TypeKind::integer);
+    data.scalar = which;
+    state_->scalars[i] = intern(std::move(data));
+  }
+}
+
+Types::~Types() = default;
+
+Type Types::intern(TypeData data) {
+  if (const auto found = state_->interned.find(&data); found != state_->interned.end()) return *found;
+  return *state_->interned.insert(&state_->add(std::move(data))).first;
+}
+
+Type Types::scalar(Scalar which) const { return state_->scalars[static_cast<std::size_t>(which)]; }
+
+Type Types::named(const TypeDeclaration* declaration, std::vector<Type> arguments) {
+  TypeData data = of_kind(TypeKind::named, std::move(arguments));
+  data.declaration = declaration;
+  return intern(std::move(data));
+}
+
+Type Types::tuple(std::vector<Type> items) {
+  return items.empty() ? unit : intern(of_kind(TypeKind::tuple, std::move(items)));
+}
+
+Type Types::record(std::vector<FieldType> fields) {
+  std::ranges::sort(fields, {}, &FieldType::name);
+  TypeData data = of_kind(TypeKind::record);
+  for (const FieldType& field : fields) {
+    data.names.push_back(field.name);
+    data.arguments.push_back(field.type);
+  }
+  return intern(std::move(data));
+}
+
+Type Types::array(Type element, std::uint64_t length) {
+  TypeData data = of_kind(TypeKind::array, {element});
+  data.number = length;
+  return intern(std::move(data));
+}
+
+Type Types::view(Type element, bool is_mutable) {
+  TypeData data = of_kind(TypeKind::view, {element});
+  data.is_mutable = is_mutable;
+  return intern(std::move(data));
+}
+
+Type Types::pointer(Type pointee, bool is_mutable) {
+  TypeData data = of_kind(TypeKind::pointer, {pointee});
+  data.is_mutable = is_mutable;
+  return intern(std::move(data));
+}
+
+Type Types::function(std::vector<Type> parameters, std::vector<Mode> modes, Type result, Type effects) {
+  TypeData data = of_kind(TypeKind::function, std::move(parameters));
+  data.modes = std::move(modes);
+  data.arguments.push_back(result);
+  data.arguments.push_back(effects);
+  return intern(std::move(data));
+}
+
+Type Types::errors(const std::vector<Type>& parts) {
+  std::vector<Type> set;
+  for (Type part : parts) {
+    if (part->is(TypeKind::invalid)) return invalid;
+    if (part->is(TypeKind::errors))
+      set.insert(set.end(), part->arguments.begin(), part->arguments.end());
+    else if (part != never)
+      set.push_back(part);
+  }
+  sort_as_set(set);
+  if (set.size() == 1 && !(set[0]->declaration && set[0]->declaration->form == TypeForm::error))
+    return set[0];
+  return intern(of_kind(TypeKind::errors, std::move(set)));
+}
+
+Type Types::effects(EffectMask mask, Type errors, const std::vector<Type>& open) {
+  std::vector<Type> flat;
+  for (Type part : open) {
+    if (part->is(TypeKind::effects)) {
+      mask |= part->mask;
+      flat.insert(flat.end(), part->open().begin(), part->open().end());
+    } else {
+      flat.push_back(part);
+    }
+  }
+  sort_as_set(flat);
+  flat.insert(flat.begin(), errors);
+  TypeData data = of_kind(TypeKind::effects, std::move(flat));
+  data.mask = mask;
+  return intern(std::move(data));
+}
+
+Type Types::parameter(const Generic* generic) {
+  TypeData data = of_kind(TypeKind::parameter);
+  data.generic = generic;
+  return intern(std::move(data));
+}
+
+Type Types::placeholder(TypeKind kind, std::uint64_t number) {
+  TypeData data = of_kind(kind);
+  data.number = number;
+  return &state_->add(std::move(data));
+}
+
+void Types::bind(Type placeholder, Type meaning) { state_->meanings[placeholder->id] = meaning; }
+
+Type Types::resolve_placeholders(Type type) {
+  if (!type->arguments.empty()) return map_arguments(type, [this](Type part) { return resolve(part); });
+  while (Type meaning = state_->meanings[type->id]) type = meaning;
+  return type->arguments.empty() ? type : resolve(type);
+}
+
+Type Types::map_arguments(Type type, const std::function<Type(Type)>& change) {
+  std::vector<Type> arguments;
+  arguments.reserve(type->arguments.size());
+  for (Type argument : type->arguments) arguments.push_back(change(argument));
+  if (arguments == type->arguments) return type;
+  if (type->is(TypeKind::errors)) return errors(arguments);
+  if (type->is(TypeKind::effects))
+    return effects(type->mask, errors({arguments[0]}), {arguments.begin() + 1, arguments.end()});
+  TypeData data = *type;
+  data.arguments = std::move(arguments);
+  return intern(std::move(data));
+}
+
+Type Types::substitute(Type type, std::span<const Type> arguments) {
+  if (!type->has_parameter) return type;
+  if (type->is(TypeKind::parameter)) {
+    Type argument = arguments[type->generic->position];
+    return argument->is(TypeKind::effects) ? argument->errors() : argument;
+  }
+  if (type->is(TypeKind::effects)) {
+    std::vector<Type> open;
+    for (Type part : type->open())
+      open.push_back(part->is(TypeKind::parameter) ? arguments[part->generic->position] : part);
+    return effects(type->mask, errors({substitute(type->errors(), arguments)}), open);
+  }
+  return map_arguments(type, [&](Type part) { return substitute(part, arguments); });
+}
+
+} // namespace collet::sema
