@@ -6,13 +6,14 @@ namespace {
 
 using ir::Kind;
 
-Reason reason_for(ir::BranchOrigin origin, bool outcome) {
-  switch (origin) {
+Reason reason_for(const ir::Branch& branch, bool outcome) {
+  const bool matches = outcome != (branch.test.kind == ir::TestKind::negation);
+  switch (branch.origin) {
   case ir::BranchOrigin::condition:
   case ir::BranchOrigin::guard: return outcome ? Reason::condition_true : Reason::condition_false;
   case ir::BranchOrigin::short_circuit: return Reason::short_circuit;
-  case ir::BranchOrigin::arm: return outcome ? Reason::arm_taken : Reason::arm_not_taken;
-  case ir::BranchOrigin::loop_condition:
+  case ir::BranchOrigin::arm: return matches ? Reason::arm_taken : Reason::arm_not_taken;
+  case ir::BranchOrigin::loop_condition: return outcome ? Reason::loop_ends : Reason::plain;
   case ir::BranchOrigin::check: break;
   }
   return Reason::plain;
@@ -83,7 +84,9 @@ void Builder::statement(const ir::Statement& statement) {
   case Kind::for_each: return for_each(statement.as<ir::ForEach>());
   case Kind::jump: {
     const auto& jump = statement.as<ir::Jump>();
-    return leave({.kind = jump.is_continue ? ExitKind::next_round : ExitKind::jump, .target = jump.target},
+    if (jump.is_continue)
+      return leave({.kind = ExitKind::next_round, .target = jump.target}, Reason::continues, jump.span);
+    return leave({.kind = ExitKind::jump, .target = jump.target},
                  jump.target->kind == Kind::nested ? Reason::plain : Reason::jumps, jump.span);
   }
   case Kind::return_from: return return_from(statement.as<ir::Return>());
@@ -188,7 +191,7 @@ void Builder::branch(const ir::Branch& branch) {
   for (const bool outcome : {true, false}) {
     const BlockId side = new_block();
     current_ = from;
-    if (fixed != !outcome) connect(side, reason_for(branch.origin, outcome), branch.span);
+    if (fixed != !outcome) connect(side, reason_for(branch, outcome), branch.span);
     start(side);
     refine(branch.test, outcome);
     block(outcome ? branch.then : branch.otherwise);

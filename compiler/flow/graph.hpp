@@ -126,6 +126,7 @@ enum class Reason : std::uint8_t {
   deadline,
   // The rest start an exit.
   jumps,
+  continues,
   returns,
   check_fails,
   callback_fails,

@@ -21,7 +21,8 @@ std::string_view describe(Reason reason) {
   case Reason::loop_ends: return "when this loop runs out";
   case Reason::select_arm: return "when this arm is chosen";
   case Reason::deadline: return "when this scope times out";
-  case Reason::jumps: return "when the loop's body is left here";
+  case Reason::jumps: return "when the loop is left here";
+  case Reason::continues: return "when the loop's next round starts here";
   case Reason::returns: return "when the function returns here";
   case Reason::check_fails: return "when this `check` fails";
   case Reason::callback_fails: return "when this call passes on an error";
