@@ -156,7 +156,7 @@ void Builder::declare_parameters() {
     Loan loan{.kind = LoanKind::parameter, .owner = id, .span = parameter.span, .steps = {}};
     if (shape.is_function && is_capture) loan.kind = LoanKind::capture;
     if (shape.has_view || (shape.is_function && (is_capture || is_borrowed))) lend(id, loan);
-    if (shape.handles != 0)
+    if (shape.has_handle())
       lend(id, {.kind = LoanKind::scope, .owner = caller_, .span = loan.span, .steps = {}});
     if (parameter.duty != Duty::none) emit(Action::owe, id, parameter.span);
     if (!parameter.is_reference) declare(id);

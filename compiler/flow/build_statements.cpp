@@ -146,7 +146,7 @@ void Builder::assign(const ir::Assign& assign) {
           .span = assign.span,
           .steps = {}});
   };
-  if (is_reference && shape.handles != 0) misuse_.handle_assigned_through(place, assign.span);
+  if (is_reference && shape.has_handle()) misuse_.handle_assigned_through(place, assign.span);
   if (shape.is_function && !place.steps.empty())
     confine_value(Route::stored, none);
   else if (is_reference && (shape.is_function || shape.has_view))
@@ -177,7 +177,6 @@ void Builder::dissolve(const ir::Dissolve& dissolve) {
   const SlotId local = dissolve.local;
   if (slot(local).duty == Duty::handle && dissolve.has_remains) lose(local, Loss::unmatched, dissolve.span);
   if (slot(local).duty != Duty::none) emit(Action::discharge, local);
-  handles_taken_.erase(local);
   if (slot(local).is_lent) emit({.access = Access::end, .slot = local, .span = dissolve.span, .steps = {}});
 }
 
@@ -246,7 +245,7 @@ void Builder::for_each(const ir::ForEach& statement) {
   start(head);
   access(Access::read, position, subject.span);
   connect(done, Reason::loop_ends, statement.span);
-  if (element.is_reference || shapes_.of(element.type).handles != 0) gather(operands_, subject, true);
+  if (element.is_reference || shapes_.of(element.type).has_handle()) gather(operands_, subject, true);
   if (element.duty != Duty::none) {
     emit(Action::owe, operands_, element.span);
     has_value_ = true;

@@ -39,10 +39,9 @@ void Builder::parallel(const ir::Parallel& statement) {
 }
 
 void Builder::lend_to_tasks(SlotId scope, const ir::Callee& callee, Operands arguments, Span span) {
-  check_arguments(callee, arguments);
+  check_arguments(callee, arguments, span);
   pass(arguments, span);
   for (const ir::Operand& argument : arguments) {
-    if (!misuse_.check_no_handle(argument)) continue;
     gather(operands_, argument);
     consume(argument);
   }
@@ -93,11 +92,11 @@ void Builder::timeout(const ir::Timeout& statement) {
 }
 
 void Builder::daemon(const ir::Daemon& statement) {
-  check_arguments(statement.callee, statement.arguments);
+  check_arguments(statement.callee, statement.arguments, statement.span);
   if (statement.name) use(*statement.name);
   for (const Operands operands : {Operands(statement.policy_arguments), Operands(statement.arguments)}) {
     for (const ir::Operand& operand : operands) {
-      if (!misuse_.check_no_handle(operand) || !misuse_.check_daemon_argument(operand)) continue;
+      if (!misuse_.check_daemon_argument(operand)) continue;
       confine(operand, Route::daemon);
       use(operand);
       consume(operand);
@@ -111,7 +110,7 @@ void Builder::select(const ir::Select& statement) {
   const SlotId waiting = holder_of(statement, SlotKind::operands);
   for (const ir::SelectArm& arm : statement.arms) {
     const ir::Value& operation = arm.operation;
-    check_arguments(operation.callee, operation.operands);
+    check_arguments(operation.callee, operation.operands, operation.span);
     pass(operation.operands, operation.span);
     for (const ir::Operand& operand : operation.operands) gather(waiting, operand);
   }

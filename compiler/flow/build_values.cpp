@@ -61,7 +61,7 @@ void Builder::compute(const ir::Value& value) {
 
 /// A value that is made of its operands, with their loans and duties.
 void Builder::combine(const ir::Value& value) {
-  if (value.operation == Operation::closure) check_arguments(value.callee, value.operands);
+  if (value.operation == Operation::closure) check_arguments(value.callee, value.operands, value.span);
   if (value.operation == Operation::closure || value.operation == Operation::adapt)
     misuse_.check_conversion(value);
   pass(value.operands, value.span);
@@ -71,14 +71,9 @@ void Builder::combine(const ir::Value& value) {
     fork_panic();
   const bool stores = value.operation == Operation::aggregate || value.operation == Operation::repeat;
   for (const Operand& operand : value.operands) {
-    if (value.operation == Operation::closure) {
-      if (!misuse_.check_no_handle(operand)) continue;
-      if (operand.use != Use::constant && shapes_.of(operand.type).has_capability) {
-        lend(operands_,
-             {.kind = LoanKind::capability, .owner = operand.place.local, .span = operand.span, .steps = {}});
-        if (!shapes_.of(operand.type).has_view) continue;
-      }
-    }
+    if (value.operation == Operation::closure && shapes_.of(operand.type).has_capability)
+      lend(operands_,
+           {.kind = LoanKind::capability, .owner = operand.place.local, .span = operand.span, .steps = {}});
     if (stores && operand.type->is(TypeKind::function))
       confine(operand, Route::stored);
     else
@@ -94,12 +89,11 @@ void Builder::combine(const ir::Value& value) {
 void Builder::call(const ir::Value& value) {
   const sema::Function* source = value.operation == Operation::call ? value.callee.function->source : nullptr;
   if (source)
-    check_arguments(value.callee, value.operands);
+    check_arguments(value.callee, value.operands, value.span);
   else
     check_arguments(value.operands[0].type, Operands(value.operands).subspan(1));
-  const bool is_allowed = !source || misuse_.check_handle_call(value);
   pass(value.operands, value.span);
-  if (is_allowed) change_arguments(value);
+  change_arguments(value);
   for (const Operand& operand : value.operands) consume(operand);
 
   fork_panic();
@@ -111,59 +105,44 @@ void Builder::call(const ir::Value& value) {
   bool is_owed = shape.duty == Duty::linear;
   if (shape.has_view && source && source->has_attribute("borrows_receiver")) {
     gather(operands_, value.operands[0], true);
-  } else if (is_allowed && (shape.has_view || shape.handles != 0)) {
+  } else if (shape.has_view || shape.has_handle()) {
     for (const Operand& operand : value.operands) {
       gather(operands_, as_copy(operand));
-      is_owed |= shape.handles != 0 && shapes_.of(operand.type).handles != 0;
+      is_owed |= shape.has_handle() && shapes_.of(operand.type).has_handle();
     }
   }
   if (is_owed) emit(Action::owe, operands_, value.span);
   has_value_ |= is_owed;
 }
 
-/// What a call leaves in the arguments that it only borrows.
+/// What a call does to the duties of the arguments that it only borrows.
 void Builder::change_arguments(const ir::Value& value) {
   const sema::Function* source = value.operation == Operation::call ? value.callee.function->source : nullptr;
-  for (std::size_t position = 0; position < value.operands.size(); ++position) {
-    const Operand& operand = value.operands[position];
-    const Shape shape = shapes_.of(operand.type);
-    if (!is_lent(operand) || (shape.duty == Duty::none && !shape.has_view)) continue;
+  for (const Operand& operand : value.operands) {
+    if (!is_lent(operand) || shapes_.of(operand.type).duty == Duty::none) continue;
     const auto [root, is_whole] = referent(operand.place);
-    if (shape.duty != Duty::none && slot(root).duty != Duty::none) {
-      const bool is_only_handle = slot(root).duty == Duty::handle && shapes_.of(slot(root).type).handles == 1;
-      if ((is_only_handle && is_standard(source, "Task", "cancel")) ||
-          (is_whole && is_standard(source, "Maybe", "take")))
-        emit(Action::discharge, root);
-      else if (operand.use == Use::inout)
-        emit(Action::owe, root, value.span);
-    }
-    // A body that is checked with the argument's own type puts no foreign loan into it.
-    if (operand.use == Use::inout && shape.can_hold() && source &&
-        !source->parameters[position].type->is(TypeKind::view) && source->module->is_standard)
-      mix_into(root, operand, value);
+    if (slot(root).duty == Duty::none) continue;
+    const bool is_list = slot(root).type->is(shapes_.program().prelude.vec);
+    if ((!is_list && is_standard(source, "Task", "cancel")) ||
+        (is_whole && is_standard(source, "Maybe", "take")))
+      emit(Action::discharge, root);
+    else if (operand.use == Use::inout)
+      emit(Action::owe, root, value.span);
+    if (is_standard(source, "Vec", "push")) push_handle(root, value);
   }
 }
 
-/// A generic function such as `push` or `swap` may put any other argument into `changed`.
-void Builder::mix_into(SlotId root, const Operand& changed, const ir::Value& call) {
-  for (const Operand& other : call.operands)
-    if (&other != &changed) gather(operands_, as_copy(other));
-  if (!std::exchange(has_value_, false)) return;
-  if (slot(root).is_reference && shapes_.of(changed.type).handles != 0)
-    misuse_.handle_assigned_through(changed.place, call.span);
-  else if (slot(root).is_reference)
-    emit({.action = Action::confine,
-          .route = Route::inout,
-          .slot = operands_,
-          .other = root,
-          .span = call.span,
-          .steps = {}});
-  emit(Action::store, root, call.span, operands_);
+void Builder::push_handle(SlotId list, const ir::Value& push) {
+  if (slot(list).is_reference) misuse_.handle_assigned_through(push.operands[0].place, push.span);
+  gather(operands_, push.operands[1]);
+  emit(Action::store, list, push.span, operands_);
+  has_value_ = false;
 }
 
 /// A closure that borrows may go only to a `borrow` parameter that is declared as a function, or be captured
 /// by a body that does not let it escape.
-void Builder::check_arguments(const ir::Callee& callee, Operands arguments) {
+void Builder::check_arguments(const ir::Callee& callee, Operands arguments, Span span) {
+  misuse_.check_instance(callee, span);
   const ir::Function& function = *callee.function;
   for (std::size_t position = 0; position < arguments.size(); ++position) {
     const Operand& argument = arguments[position];
@@ -248,12 +227,8 @@ void Builder::consume(const Operand& operand) {
   if (!is_consumed(operand)) return;
   const SlotId local = operand.place.local;
   if (slot(local).duty == Duty::none || (operand.use == Use::move && !is_whole_move(operand))) return;
-  if (slot(local).duty == Duty::handle && !operand.place.steps.empty()) {
-    // A pattern must take every handle.
-    const std::uint32_t taken = handles_taken_[local] += shapes_.of(operand.type).handles;
-    if (taken < shapes_.of(slot(local).type).handles) return;
-    handles_taken_.erase(local);
-  }
+  // An element that a pattern takes is not all of a list's handles.
+  if (!operand.place.steps.empty() && slot(local).type->is(shapes_.program().prelude.vec)) return;
   emit(Action::discharge, local);
 }
 
@@ -275,7 +250,7 @@ void Builder::gather(SlotId holder, const Operand& operand, bool content) {
   const Shape shape = shapes_.of(operand.type);
   // A function value that is a part of something holds nothing: storing it made sure of that.
   const bool carries =
-      is_lent(operand) || shape.has_view || shape.handles != 0 || (shape.is_function && place.steps.empty());
+      is_lent(operand) || shape.has_view || shape.has_handle() || (shape.is_function && place.steps.empty());
   if (carries && slot(place.local).is_holder) {
     emit(Action::carry, holder, operand.span, place.local);
     has_value_ |= holder == operands_;
@@ -284,7 +259,12 @@ void Builder::gather(SlotId holder, const Operand& operand, bool content) {
   if (!is_lent(operand) && !reborrows) return;
 
   // What is reached through a shared borrow cannot change while that borrow's own loans hold.
-  if (function_.locals[place.local].storage == ir::Storage::shared) return;
+  if (function_.locals[place.local].storage == ir::Storage::shared) {
+    if (!slot(place.local).is_holder)
+      lend(holder,
+           {.kind = LoanKind::parameter, .owner = place.local, .span = slot(place.local).span, .steps = {}});
+    return;
+  }
   Loan loan{.is_mutable = operand.use == Use::inout,
             .owner = place.local,
             .span = operand.span,
@@ -298,13 +278,12 @@ void Builder::gather(SlotId holder, const Operand& operand, bool content) {
   lend(holder, loan);
 }
 
-void Builder::confine(const Operand& operand, Route route, std::uint32_t other) {
+void Builder::confine(const Operand& operand, Route route) {
   if (operand.use == Use::constant || !operand.type->is(TypeKind::function) || !operand.place.steps.empty())
     return;
   emit({.action = Action::confine,
         .route = route,
         .slot = operand.place.local,
-        .other = other,
         .span = operand.span,
         .steps = {}});
 }

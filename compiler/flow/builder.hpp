@@ -119,8 +119,8 @@ private:
   void call(const ir::Value& value);
   void combine(const ir::Value& value);
   void change_arguments(const ir::Value& value);
-  void mix_into(SlotId root, const ir::Operand& changed, const ir::Value& call);
-  void check_arguments(const ir::Callee& callee, Operands arguments);
+  void push_handle(SlotId list, const ir::Value& push);
+  void check_arguments(const ir::Callee& callee, Operands arguments, Span span);
   void check_arguments(ir::Type function, Operands arguments);
   void pass(Operands operands, Span span);
   void use(const ir::Operand& operand);
@@ -129,7 +129,7 @@ private:
   void consume(const ir::Operand& operand);
   void hand_over(const ir::Operand& operand);
   void gather(SlotId holder, const ir::Operand& operand, bool content = false);
-  void confine(const ir::Operand& operand, Route route, std::uint32_t other = none);
+  void confine(const ir::Operand& operand, Route route);
   [[nodiscard]] bool is_whole_move(const ir::Operand& operand) const;
   void note_referent(ir::LocalId reference, const ir::Operand& target);
 
@@ -150,7 +150,6 @@ private:
   SlotId caller_ = none;
   std::unordered_map<const ir::Statement*, SlotId> holders_;
   std::unordered_map<SlotId, Referent> referents_;
-  std::unordered_map<SlotId, std::uint32_t> handles_taken_;
 
   BlockId current_ = none; ///< none in unreachable code
   std::vector<Frame> frames_;

@@ -4,17 +4,44 @@
 
 #include <algorithm>
 #include <fmt/format.h>
+#include <unordered_set>
 
 namespace collet::flow {
+namespace {
 
 using sema::TypeKind;
 
+/// Looks for a function type with a parameter `borrow T`, where the argument for `T` is a function type.
+struct BorrowerSearch {
+  sema::Types& types;
+  std::span<const sema::Type> arguments;
+  std::unordered_set<sema::Type> seen;
+
+  bool in(sema::Type type) {
+    if (!type->has_parameter || !seen.insert(type).second) return false;
+    for (std::size_t position = 0; position < type->modes.size(); ++position) {
+      const sema::Generic* generic = type->arguments[position]->generic;
+      if (type->modes[position] == sema::Mode::borrow && generic &&
+          arguments[generic->position]->is(TypeKind::function))
+        return true;
+    }
+    return inside(type);
+  }
+
+  bool inside(sema::Type type) {
+    if (std::ranges::any_of(type->arguments, [&](sema::Type part) { return in(part); })) return true;
+    for (std::size_t variant = 0; type->declaration && variant < type->declaration->variants.size();
+         ++variant)
+      for (const sema::FieldType& field : types.fields(type, variant))
+        if (in(field.type)) return true;
+    return false;
+  }
+};
+
+} // namespace
+
 std::string Misuse::name(const ir::Place& place) const {
   return name_of(graph_.slots[place.local], place.steps, shapes_.program().types);
-}
-
-void Misuse::silence(const ir::Operand& operand) {
-  if (operand.use != ir::Use::constant) graph_.slots[operand.place.local].is_reported = true;
 }
 
 void Misuse::moved_from_borrow(const ir::Operand& operand, SlotId root) {
@@ -64,17 +91,6 @@ void Misuse::handle_assigned_through(const ir::Place& place, Span span) {
   graph_.slots[place.local].is_reported = true;
 }
 
-bool Misuse::check_no_handle(const ir::Operand& captured) {
-  if (captured.use == ir::Use::constant || shapes_.of(captured.type).handles == 0) return true;
-  diagnostics_.error("handle-escapes", captured.span, "a task handle cannot be given to a task or a closure")
-      .here("given away here")
-      .label(graph_.slots[captured.place.local].span,
-             "only the block that spawned the task may use its handle")
-      .help("pass on `share()` of it, or order the tasks with `spawn(after: […])`");
-  silence(captured);
-  return false;
-}
-
 void Misuse::handle_list_misused(SlotId list, Span span) {
   diagnostics_.error("handle-escapes", span, "a list of task handles has only `new`, `push` and `len`")
       .here("this could drop a handle, or hide it")
@@ -83,39 +99,17 @@ void Misuse::handle_list_misused(SlotId list, Span span) {
   graph_.slots[list].is_reported = true;
 }
 
-/// Generic code may drop or store its values, so only a few of the library's functions may see a handle.
-bool Misuse::check_handle_call(const ir::Value& call) {
-  const auto has_handles = [&](sema::Type type) { return shapes_.of(type).handles != 0; };
-  if (std::ranges::none_of(call.callee.arguments, has_handles)) return true;
-  const sema::Function& callee = *call.callee.function->source;
-  const bool is_list = callee.owner == "Vec" || callee.owner == "View";
-  if (callee.module->is_standard) {
-    if (is_list && (callee.name == "new" || callee.name == "push" || callee.name == "len")) return true;
-    if (callee.owner == "Maybe" && callee.has_attribute("any_class")) return true;
-  }
-  if (is_list && !call.operands.empty() && call.operands[0].use != ir::Use::constant)
-    handle_list_misused(call.operands[0].place.local, call.span);
-  else
-    diagnostics_
-        .error("handle-escapes", call.span,
-               fmt::format("a task handle cannot be a type argument of `{}`", callee.full_name()))
-        .here("generic code could drop the handle, or store it")
-        .help("join the task, and pass its result");
-  for (const ir::Operand& operand : call.operands) silence(operand);
-  return false;
-}
-
 void Misuse::check_indexing(const ir::Place& place) {
   sema::Type type = graph_.slots[place.local].type;
   for (const ir::Step& step : place.steps) {
-    if (step.kind == ir::StepKind::element && shapes_.of(type).handles != 0)
+    if (step.kind == ir::StepKind::element && shapes_.of(type).has_handle())
       handle_list_misused(place.local, step.span);
     type = step.type;
   }
 }
 
 void Misuse::check_iteration(const ir::Operand& subject) {
-  if (shapes_.of(subject.type).handles != 0) handle_list_misused(subject.place.local, subject.span);
+  if (shapes_.of(subject.type).has_handle()) handle_list_misused(subject.place.local, subject.span);
 }
 
 bool Misuse::check_daemon_argument(const ir::Operand& argument) {
@@ -127,7 +121,7 @@ bool Misuse::check_daemon_argument(const ir::Operand& argument) {
       .error("borrow-escapes", argument.span, fmt::format("a daemon cannot borrow {}", name(argument.place)))
       .here("a daemon may outlive any owner")
       .help("give the daemon a value of its own, or spawn a task in a `scope parallel`");
-  silence(argument);
+  graph_.slots[argument.place.local].is_reported = true;
   return false;
 }
 
@@ -152,6 +146,28 @@ void Misuse::check_conversion(const ir::Value& function_value) {
           .here(fmt::format("used as `{}`", sema::to_string(type)))
           .help("declare that parameter of the function type with `move`, or call the function directly");
   }
+}
+
+/// Generic code may keep a `borrow T` by copying it. If `T` is a function type, no function value with such a
+/// parameter may come out of that code, since it could be given a closure that borrows.
+void Misuse::check_instance(const ir::Callee& callee, Span span) {
+  const auto is_function = [](sema::Type type) { return type->is(TypeKind::function); };
+  if (callee.function->origin != ir::Origin::declared || std::ranges::none_of(callee.arguments, is_function))
+    return;
+  const sema::Function& source = *callee.function->source;
+  BorrowerSearch search{shapes_.program().types, callee.arguments, {}};
+  const bool hands_out =
+      search.in(source.result) || std::ranges::any_of(source.parameters, [&](const auto& each) {
+        return is_function(each.type) && each.mode != sema::Mode::inout ? search.inside(each.type)
+                                                                        : search.in(each.type);
+      });
+  if (hands_out)
+    diagnostics_
+        .error("borrow-escapes", span,
+               fmt::format("`{}` cannot take a function type as its type argument", source.full_name()))
+        .here("it could make a function that keeps a closure which is only lent to it")
+        .label(source.span, "this signature has a function type that borrows the type argument")
+        .help("wrap the function in a record, and use that as the type argument");
 }
 
 void Misuse::check_late_close(const ir::Defer& defer, const ir::Parallel& scope) {

@@ -17,17 +17,15 @@ public:
   void linear_overwritten(const ir::Assign& assign);
   void handle_assigned_through(const ir::Place& place, Span span);
 
-  bool check_no_handle(const ir::Operand& captured);
-  bool check_handle_call(const ir::Value& call);
   bool check_daemon_argument(const ir::Operand& argument);
   void check_indexing(const ir::Place& place);
   void check_iteration(const ir::Operand& subject);
   void check_conversion(const ir::Value& function_value);
+  void check_instance(const ir::Callee& callee, Span span);
   void check_late_close(const ir::Defer& defer, const ir::Parallel& scope);
 
 private:
   [[nodiscard]] std::string name(const ir::Place& place) const;
-  void silence(const ir::Operand& operand);
   void handle_list_misused(SlotId list, Span span);
 
   const ir::Function& function_;

@@ -24,20 +24,18 @@ Shape Shapes::of(Type type) {
 Shape Shapes::compute(Type type) {
   if (type->is(TypeKind::function)) return {.is_function = true};
   if (type->is(TypeKind::view)) return {.has_view = true};
-  if (type->is(program_.prelude.task)) return {.duty = Duty::handle, .handles = 1};
+  if (type->is(program_.prelude.task)) return {.duty = Duty::handle};
   Shape shape;
   shape.has_capability = type->declaration && type->declaration->is_capability;
-  const bool is_list = type->is(TypeKind::array) || type->is(program_.prelude.vec);
-  if (is_list || type->is(TypeKind::tuple) || (type->declaration && type->declaration->takes_any_class)) {
+  if (type->is(program_.prelude.vec) || type->is(TypeKind::tuple) ||
+      (type->declaration && type->declaration->takes_any_class)) {
     for (const Type argument : type->arguments) {
       const Shape part = of(argument);
       shape.has_view |= part.has_view;
       shape.has_capability |= part.has_capability;
-      shape.handles = std::min(shape.handles + part.handles, Shape::many);
+      if (part.has_handle()) shape.duty = Duty::handle;
     }
   }
-  if (is_list && shape.handles != 0) shape.handles = Shape::many;
-  if (shape.handles != 0) shape.duty = Duty::handle;
   if (program_.types.is_linear(type)) shape.duty = Duty::linear;
   return shape;
 }

@@ -12,17 +12,14 @@ enum class Duty : std::uint8_t { none, linear, handle };
 
 /// What the analysis needs to know about a type.
 struct Shape {
-  /// The count of a collection of handles.
-  static constexpr std::uint32_t many = 1U << 16U;
-
   Duty duty = Duty::none;
-  std::uint32_t handles = 0;
   bool has_view = false;
   bool has_capability = false;
   bool is_function = false;
 
   /// Whether a value of the type can hold loans. A handle holds one on its scope.
-  [[nodiscard]] bool can_hold() const { return has_view || is_function || handles != 0; }
+  [[nodiscard]] bool can_hold() const { return has_view || is_function || has_handle(); }
+  [[nodiscard]] bool has_handle() const { return duty == Duty::handle; }
 };
 
 class Shapes {

@@ -63,15 +63,19 @@ Trace trace(const Graph& graph, const Solution& solution, const Finding& unconsu
     break;
   }
   Trace result;
+  const Edge* last_break = nullptr;
   for (; block != unconsumed.block; block = owing.onward[block]->to) {
     const Edge& edge = *owing.onward[block];
     if (edge.reason == Reason::plain) continue;
+    if (edge.reason == Reason::jumps) last_break = &edge;
     const bool starts_exit = edge.reason >= Reason::jumps || loss.loss == Loss::replaced;
     if (starts_exit && loss.exit != ExitKind::fall) result.exit = &edge;
     const bool names_the_arm =
         edge.reason == Reason::arm_taken && result.choice && result.choice->reason == Reason::arm_not_taken;
     if (names_the_arm || has_consuming_sibling(edge)) result.choice = &edge;
   }
+  // What a `break` leaves of a list ends only after the loop.
+  if (!result.choice && !result.exit && graph.slots[loss.slot].name.empty()) result.choice = last_break;
   if (result.choice == result.exit) result.choice = nullptr;
   return result;
 }

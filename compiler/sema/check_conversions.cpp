@@ -29,6 +29,13 @@ const Expression* last_part(const Expression* value) {
   return value;
 }
 
+/// Whether the expression has its type only because an exit fits everywhere.
+bool diverges(const Expression& expression) {
+  if (const auto* block = expression.get<Block>()) return block->value && diverges(*block->value);
+  const auto* operation = expression.get<Operation>();
+  return operation && operation->op == Operator::diverge;
+}
+
 } // namespace
 
 Expression* Checker::coerce(Expression* value, Type to) {
@@ -149,7 +156,7 @@ Type Checker::join(const std::vector<Expression**>& branches, const Target& targ
   Type joined = nullptr;
   for (Expression** branch : branches) {
     Type type = type_of(*branch);
-    if (type != types_.never) joined = joined ? unifier_.join(joined, type) : type;
+    if (type != types_.never && !diverges(**branch)) joined = joined ? unifier_.join(joined, type) : type;
   }
   if (!joined) return types_.never;
   if (target.discards) return types_.unit;

@@ -145,7 +145,8 @@ bool Analysis::validate_type_argument(Type argument, const Function& function, S
     const bool is_list_method = function.module->is_standard &&
                                 (function.owner == "Vec" || function.owner == "View") &&
                                 (function.name == "new" || function.name == "push" || function.name == "len");
-    if (is_list_method && argument->is(prelude.task)) return true;
+    const bool empties_maybe = any_class && function.owner == "Maybe" && function.name == "take";
+    if ((is_list_method || empties_maybe) && argument->is(prelude.task)) return true;
     error("handle-escapes", span, "a task's handle cannot be given to `{}`", function.full_name())
         .note("generic code could drop it; a `Vec` of handles has only `new`, `push` and `len`")
         .help("join the handles, as in `for handle in move handles { … handle.join() … }`");

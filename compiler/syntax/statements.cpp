@@ -108,7 +108,7 @@ Expression* Parser::assignment_or_expression() {
   assignment->operator_span = peek().span.to(peek(found.size - 1).span);
   place_ += found.size;
   assignment->target = target;
-  assignment->value = expression();
+  assignment->value = at(word_inout) ? prefixed(UnaryOperator::inout) : expression();
   return finish(assignment, start);
 }
 
