@@ -3,6 +3,7 @@
 #include "emit/expression.hpp"
 
 #include <algorithm>
+#include <span>
 
 namespace collet::emit {
 namespace {
@@ -53,6 +54,11 @@ void Code::blank() { add("", Shape::blank); }
 void Code::fill_open(Mark mark, const std::string& head) {
   lines_[mark].text = opening(head);
   lines_[mark].shape = Shape::open;
+}
+
+bool Code::is_last(Mark mark) const {
+  return std::ranges::all_of(std::span(lines_).subspan(mark + 1),
+                             [](const Line& line) { return line.text.empty(); });
 }
 
 void Code::add_attribute(Mark mark, std::string_view text) {

@@ -34,6 +34,8 @@ public:
   Mark reserve() { return write(""); }
   void fill(Mark mark, std::string text) { lines_[mark].text = std::move(text); }
   void fill_open(Mark mark, const std::string& head = "");
+  /// Whether nothing was written since that line.
+  [[nodiscard]] bool is_last(Mark mark) const;
   /// Puts `text` before the declaration on that line.
   void add_attribute(Mark mark, std::string_view text);
 

@@ -69,6 +69,7 @@ Folding::Folding(const Subject& subject) : subject_(subject), uses_(subject.func
 
 void Folding::count(const ir::Place& place, bool lends_mutably) {
   ++uses_[place.local].mentions;
+  uses_[place.local].is_used_in_loop |= loop_depth_ > uses_[place.local].defined_in;
   uses_[place.local].is_lent_mutably |= lends_mutably;
   for (const ir::Step& step : place.steps)
     if (step.key != nullptr && step.key->use != Use::constant) count(step.key->place, false);
@@ -80,15 +81,20 @@ void Folding::count(const ir::Block& block) {
     for (const ir::Operand* operand : parts.operands)
       if (operand->use != Use::constant) count(operand->place, operand->use == Use::inout);
     if (const auto* assign = statement->get<ir::Assign>()) count(assign->place, false);
+    if (const ir::LocalId local = introduced_by(*statement); local != ir::no_local)
+      uses_[local].defined_in = loop_depth_;
+    const bool is_loop = statement->kind == Kind::loop || statement->kind == Kind::for_range ||
+                         statement->kind == Kind::for_each;
+    loop_depth_ += is_loop ? 1 : 0;
     for (const ir::Block* inner : parts.blocks) count(*inner);
+    loop_depth_ -= is_loop ? 1 : 0;
   }
 }
 
 /// Whether the local is a temporary that only one operand can see.
 bool Folding::is_private(ir::LocalId local) const {
   const ir::Local& declared = subject_.function.locals[local];
-  return declared.name.empty() && declared.storage == ir::Storage::value &&
-         declared.role == ir::Role::plain && uses_[local].mentions == 1 &&
+  return declared.name.empty() && declared.role == ir::Role::plain && uses_[local].mentions == 1 &&
          local >= subject_.function.parameter_count;
 }
 
@@ -106,7 +112,7 @@ bool Folding::is_idle(const ir::Statement& statement) const {
 
 bool Folding::is_silent(const ir::Statement& statement) const {
   const auto* define = statement.get<ir::Define>();
-  return define != nullptr ? is_folded(define->local) : is_idle(statement);
+  return define != nullptr ? is_folded(define->local) && is_expression(define->value) : is_idle(statement);
 }
 
 /// The end of the block does the work of the drops just before it, unless their order shows.
@@ -142,8 +148,8 @@ void Folding::fold(const ir::Block& block) {
 
 Folding::Footprint Folding::footprint_of(const ir::Operand& operand) const {
   if (operand.use == Use::constant) return {};
-  const bool is_shared =
-      !is_private(operand.place.local) || sema::Types::holds_borrow(subject_.type(operand.type));
+  const bool is_shared = !is_private(operand.place.local) || names_a_place(operand.place.local) ||
+                         sema::Types::holds_borrow(subject_.type(operand.type));
   const bool acts = checked_steps(operand.place) != 0;
   return {.acts = acts, .reads = is_shared || acts, .writes = is_shared && consumes(operand)};
 }
@@ -180,9 +186,11 @@ bool Folding::is_expression(const ir::Value& value) const {
 }
 
 bool Folding::is_candidate(const ir::Define& define) const {
+  // A call that needs statements runs where it is; what is folded is the name of its value.
+  const bool leaves_a_name = is_call(define.value) && !subject_.shape_of(define.value).yields_result;
   return is_private(define.local) && !subject_.function.locals[define.local].outlives_wait &&
          !is_empty(subject_.type_of(define.local)) && define.value.operands.size() <= most_operands &&
-         is_expression(define.value) && !subject_.drops_an_argument(define.value);
+         (is_expression(define.value) || leaves_a_name) && !subject_.drops_an_argument(define.value);
 }
 
 bool Folding::takes_expressions(const ir::Statement& statement) const {
@@ -207,6 +215,7 @@ bool Folding::takes_expression(const ir::Statement& statement, const ir::Operand
     const std::string mention = fmt::format("${}", &operand - value->operands.data());
     if (value->callee.function->source->attribute("cpp").find(mention) == std::string::npos) return false;
   }
+  if (names_a_place(operand.place.local)) return true;
   if (operand.use == Use::inout) return false;
   if (value == nullptr) return true;
   if (operand.use != Use::borrow) return consumes(operand) || subject_.drop(operand.type) != Drop::visible;

@@ -16,6 +16,10 @@ public:
 
   [[nodiscard]] bool is_folded(ir::LocalId local) const { return uses_[local].is_folded; }
   [[nodiscard]] bool is_lent_mutably(ir::LocalId local) const { return uses_[local].is_lent_mutably; }
+  /// Whether the local is a temporary whose one use runs at most once.
+  [[nodiscard]] bool is_used_once(ir::LocalId local) const {
+    return is_private(local) && !uses_[local].is_used_in_loop;
+  }
   /// Whether the statement is an `Expire` or `Dissolve` that has nothing to do.
   [[nodiscard]] bool is_idle(const ir::Statement& statement) const;
   /// Whether the statement writes no line of C++.
@@ -24,6 +28,8 @@ public:
 private:
   struct Uses {
     std::uint32_t mentions = 0;
+    unsigned defined_in = 0;      ///< at this depth of loops
+    bool is_used_in_loop = false; ///< one that began after the definition
     bool is_lent_mutably = false;
     bool is_folded = false;
   };
@@ -50,6 +56,9 @@ private:
   [[nodiscard]] Footprint footprint_of(const ir::Operand& operand) const;
   [[nodiscard]] Footprint own_footprint(const ir::Value& value) const;
   [[nodiscard]] bool is_private(ir::LocalId local) const;
+  [[nodiscard]] bool names_a_place(ir::LocalId local) const {
+    return subject_.function.locals[local].storage != ir::Storage::value;
+  }
   [[nodiscard]] bool is_expression(const ir::Value& value) const;
   [[nodiscard]] bool is_candidate(const ir::Define& define) const;
   [[nodiscard]] bool takes_expressions(const ir::Statement& statement) const;
@@ -57,6 +66,7 @@ private:
 
   const Subject& subject_;
   std::vector<Uses> uses_;
+  unsigned loop_depth_ = 0;
   std::unordered_set<const ir::Statement*> trailing_;
 };
 

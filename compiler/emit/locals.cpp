@@ -81,6 +81,8 @@ void Locals::define(ir::LocalId local, const Expression& value) {
     slot.declaration = code_.line("{} = {};", introduce(local), value.text);
   else if (slot.is_pointer)
     code_.line("{} = __builtin_addressof({});", slot.name, value.text);
+  else if (code_.is_last(*slot.declaration))
+    code_.fill(*slot.declaration, fmt::format("{} {} = {};", spell(local), slot.name, value.text));
   else
     code_.line("{} = {};", slot.name, value.text);
 }

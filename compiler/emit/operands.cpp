@@ -99,7 +99,10 @@ Expression Values::constant(const ir::Operand& operand, Typing typing) {
 Expression Values::operand(const ir::Operand& operand, Typing typing) {
   if (operand.use == Use::constant) return constant(operand, typing);
   const ir::LocalId root = operand.place.local;
-  if (!consumes(operand) || folding_.is_folded(root) || subject_.drop(operand.type) == Drop::nothing)
+  const bool is_spent =
+      operand.use == Use::copy && operand.place.steps.empty() && folding_.is_used_once(root);
+  if (!(consumes(operand) || is_spent) || folding_.is_folded(root) ||
+      subject_.drop(operand.type) == Drop::nothing)
     return place(operand.place, Access::read);
   if (!subject_.is_copy(operand.type)) return {moved(place(operand.place, Access::take).text)};
   // A copy value stays usable after a `move`, and other copies of an error share its fields.
