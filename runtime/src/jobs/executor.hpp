@@ -44,6 +44,7 @@ void prefer(Job& job) noexcept;
 bool has_passed(Instant deadline) noexcept;
 /// Lets a little virtual time pass for a program that never waits.
 void charge_simulated_step() noexcept;
+u64 next_task_id(Scheduler& scheduler) noexcept;
 void count_from_outside(Scheduler& scheduler, Counter counter) noexcept;
 
 /// Told of everything that happens to tasks, for tracing.

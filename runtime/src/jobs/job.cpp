@@ -8,9 +8,6 @@
 namespace collet::detail {
 namespace {
 
-/// Numbers are given out on demand, so that starting a task touches no shared counter.
-AtomicCell<u64> last_id;
-
 void destroy(Job& job) {
   assert(has_ended(job) && job.watchers == nullptr && !job.standing.listed);
   const OutcomeType& type = *job.type;
@@ -81,7 +78,7 @@ const char* name_of(TaskState state) {
 u64 id_of(Job& job) noexcept {
   u64 id = job.id.load(Order::relaxed);
   if (id != 0) return id;
-  const u64 fresh = last_id.fetch_add(1, Order::relaxed) + 1;
+  const u64 fresh = next_task_id(*job.scope->scheduler);
   return job.id.compare_exchange(id, fresh) ? fresh : id;
 }
 

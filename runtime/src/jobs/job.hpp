@@ -88,7 +88,7 @@ struct alignas(16) Job {
   Environment* environment = nullptr;
   /// Guarded by the lock.
   Watcher* watchers = nullptr;
-  /// Given out when it is first asked for.
+  /// Given out when it is first asked for, so that starting a task touches no shared counter.
   AtomicCell<u64> id;
   /// One count for running, and one for each handle, reference and list of failures.
   AtomicCell<u32> references;
@@ -115,6 +115,7 @@ static_assert(sizeof(Job) == job_size);
 inline bool is_final(TaskState state) { return state >= TaskState::Completed; }
 inline bool has_ended(const Job& job) { return is_final(job.state.load(Order::acquire)); }
 
+/// For a task that has not ended.
 u64 id_of(Job& job) noexcept;
 String name_of(const Job& job);
 /// Such as `task 7 "client"`.

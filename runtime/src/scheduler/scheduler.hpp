@@ -56,6 +56,7 @@ public:
   void begin_external_wait() { external_waits_.fetch_add(1, Order::relaxed); }
   void end_external_wait() { external_waits_.fetch_sub(1, Order::release); }
 
+  u64 next_task_id() { return last_task_id_.fetch_add(1, Order::relaxed) + 1; }
   void count_from_outside(Counter counter);
   Stats stats();
 
@@ -81,6 +82,7 @@ private:
   /// Foreign threads inside `push_from_outside`, whose task may end before they leave.
   AtomicCell<usize> visitors_;
   AtomicCell<usize> external_waits_;
+  AtomicCell<u64> last_task_id_;
   AtomicCell<u64> outside_counters_[counter_count];
 };
 

@@ -29,6 +29,8 @@ ExternalWait::ExternalWait() noexcept : scheduler_(&current_worker().scheduler) 
 
 ExternalWait::~ExternalWait() { scheduler_->end_external_wait(); }
 
+u64 next_task_id(Scheduler& scheduler) noexcept { return scheduler.next_task_id(); }
+
 void count_from_outside(Scheduler& scheduler, Counter counter) noexcept {
   scheduler.count_from_outside(counter);
 }

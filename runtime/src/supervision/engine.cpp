@@ -15,6 +15,7 @@ JobReference start_detached(RootScope& root, TaskBody body, Site site, Extension
   job.traits = traits;
   job.traits.detached = true;
   attach(root.scope, job);
+  if (!traits.internal) id_of(job);
   schedule(job);
   return JobReference(&job);
 }
