@@ -39,7 +39,7 @@ collet_add_stage(emit collet_ir)
 collet_add_stage(driver collet_flow collet_emit)
 target_compile_definitions(collet_driver PRIVATE COLLET_VERSION="${PROJECT_VERSION}")
 
-add_executable(collet EXCLUDE_FROM_ALL driver/main.cpp)
+add_executable(collet driver/main.cpp)
 add_executable(Collet::collet ALIAS collet)
 set_target_properties(collet PROPERTIES RUNTIME_OUTPUT_DIRECTORY $<1:${COLLET_BIN_DIR}>)
 target_link_libraries(collet PRIVATE collet_driver)
