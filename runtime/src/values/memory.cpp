@@ -16,11 +16,11 @@ namespace {
 
 constexpr int failure_status = 101;
 constexpr usize most_bytes = std::numeric_limits<usize>::max();
+constexpr usize unknown_size = 0;
 
 usize array_bytes(usize count, usize size) {
   usize bytes = 0;
-  if (__builtin_mul_overflow(count, size, &bytes) || bytes > most_bytes / 2)
-    out_of_memory(count > most_bytes / size ? most_bytes : bytes);
+  if (__builtin_mul_overflow(count, size, &bytes) || bytes > most_bytes / 2) out_of_memory(unknown_size);
   return bytes;
 }
 
@@ -64,7 +64,7 @@ void* reallocate_array(void* memory, usize count, usize size) {
 }
 
 usize grown_capacity(usize capacity, usize length, usize extra) {
-  if (extra > most_bytes - length) out_of_memory(most_bytes);
+  if (extra > most_bytes - length) out_of_memory(unknown_size);
   return std::max({length + extra, capacity * 2, usize{4}});
 }
 
@@ -73,7 +73,7 @@ void destroy_from_work_list(Destroy destroy, void* memory, usize count) noexcept
     try {
       work_list->push_back({destroy, memory, count});
     } catch (const std::bad_alloc&) {
-      out_of_memory(0);
+      out_of_memory(unknown_size);
     }
     return;
   }
