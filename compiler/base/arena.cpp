@@ -3,7 +3,7 @@
 #include <llvm/Support/Allocator.h>
 
 #include <algorithm>
-#include <vector>
+#include <deque>
 
 namespace collet {
 
@@ -15,7 +15,7 @@ struct Arena::State {
   static constexpr std::size_t slab_bytes = std::size_t{64} * 1024;
 
   llvm::BumpPtrAllocatorImpl<llvm::MallocAllocator, slab_bytes> allocator;
-  std::vector<Finalizer> finalizers;
+  std::deque<Finalizer> finalizers;
 };
 
 Arena::Arena() : state_(std::make_unique<State>()) {}

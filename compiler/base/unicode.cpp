@@ -2,6 +2,7 @@
 
 #include <llvm/ADT/StringExtras.h>
 #include <llvm/Support/ConvertUTF.h>
+#include <llvm/Support/Endian.h>
 #include <llvm/Support/Unicode.h>
 #include <unictype.h>
 #include <uniname.h>
@@ -28,6 +29,10 @@ Character first_character(std::string_view text) {
 std::size_t find_invalid_utf8(std::string_view text) {
   const llvm::UTF8* const begin = bytes_of(text);
   const llvm::UTF8* cursor = begin;
+  // Most source is ASCII, which is far quicker to tell eight bytes at a time.
+  constexpr std::uint64_t high_bits = 0x8080'8080'8080'8080;
+  while (begin + text.size() - cursor >= 8 && (llvm::support::endian::read64le(cursor) & high_bits) == 0)
+    cursor += 8;
   if (llvm::isLegalUTF8String(&cursor, begin + text.size()) != 0) return std::string_view::npos;
   return static_cast<std::size_t>(cursor - begin);
 }

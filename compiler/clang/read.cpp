@@ -188,7 +188,7 @@ private:
     if (const auto* use = llvm::dyn_cast<clang::DeclRefExpr>(expansion.IgnoreParens());
         use != nullptr && use->getDecl()->getAsFunction() == nullptr)
       return declared_constant({{use->getDecl()}, nullptr, target.native});
-    if (!expansion.isEvaluatable(lookup_.context()))
+    if (!text_literal(expansion) && !expansion.isEvaluatable(lookup_.context()))
       throw Unsupported{"it is a macro whose value is not constant"};
     return value_constant(expansion.getType(), &expansion, target.native);
   }

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 
 namespace collet::foreign {
 namespace {
@@ -188,6 +189,10 @@ bool needs_vector(const std::vector<const Function*>& shims) {
   });
 }
 
+/// C's keywords that C++ spells differently.
+constexpr std::array<std::pair<const char*, const char*>, 3> c_keywords = {
+    {{"restrict", "__restrict"}, {"_Bool", "bool"}, {"_Static_assert", "static_assert"}}};
+
 constexpr const char* opening = R"(
 // The program may never call what the headers deprecate, or drop an object through a base.
 #pragma GCC diagnostic ignored "-Wdeprecated-declarations"
@@ -205,9 +210,13 @@ namespace {
 std::string write_inclusion(const WantedHeader& import) {
   const std::string line = fmt::format("#include \"{}\"\n", import.header);
   if (!import.is_c) return line;
-  return "#pragma push_macro(\"restrict\")\n#undef restrict\n#define restrict __restrict\n#include "
-         "<stdbool.h>\nextern \"C\" {\n" +
-         line + "}\n#pragma pop_macro(\"restrict\")\n";
+  std::string before;
+  std::string after;
+  for (const auto& [word, meaning] : c_keywords) {
+    before += fmt::format("#pragma push_macro(\"{0}\")\n#undef {0}\n#define {0} {1}\n", word, meaning);
+    after += fmt::format("#pragma pop_macro(\"{}\")\n", word);
+  }
+  return before + "extern \"C\" {\n" + line + "}\n" + after;
 }
 
 Definitions write_definitions(const Model& model, const std::string& inclusions) {

@@ -3,12 +3,15 @@
 // Decides which temporaries need no C++ variable. C++ evaluates operands in any order, so a temporary is
 // folded into the statement that follows it only if no order can be told from another.
 
-#include "emit/parts.hpp"
 #include "emit/subject.hpp"
+#include "ir/parts.hpp"
 
 #include <unordered_set>
 
 namespace collet::emit {
+
+using ir::Parts;
+using ir::Statements;
 
 class Folding {
 public:

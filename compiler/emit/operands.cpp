@@ -13,6 +13,8 @@ using ir::TestKind;
 using ir::Use;
 using sema::TypeKind;
 
+constexpr std::string_view pointer_header = "collet/detail/foreign/handles.hpp";
+
 Expression negation(const Expression& condition) { return {"!" + condition.grouped(), false}; }
 
 /// `!a` binds tightly enough for `&&` and `||`, and so does a comparison.
@@ -63,6 +65,11 @@ Expression Values::step_into(const Expression& base, Type type, const ir::Step& 
                         table.field_name(member, 0, step.index))};
   }
   case StepKind::element:
+    if (type->is(TypeKind::pointer)) {
+      std::vector<std::string>& headers = subject_.unit.dependencies.headers;
+      if (std::ranges::find(headers, pointer_header) == headers.end()) headers.emplace_back(pointer_header);
+      return {fmt::format("rt::pointee({}, {}, {})", base.text, operand(*step.key).text, site(step.span))};
+    }
     return {fmt::format("{}.at({}, {})", whole, operand(*step.key).text, site(step.span))};
   case StepKind::item: return {fmt::format("{}.slot({})", whole, step.index)};
   case StepKind::item_from_end: return {fmt::format("rt::from_end({}, {})", base.text, step.index)};

@@ -1,7 +1,7 @@
 #include "emit/subject.hpp"
 
-#include "emit/parts.hpp"
 #include "ir/exits.hpp"
+#include "ir/parts.hpp"
 
 #include <algorithm>
 

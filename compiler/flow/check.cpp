@@ -1,6 +1,7 @@
 #include "flow/check.hpp"
 
 #include "flow/build.hpp"
+#include "flow/foreign_loans.hpp"
 #include "flow/report.hpp"
 #include "flow/solve.hpp"
 
@@ -53,6 +54,7 @@ void check(ir::Program& program, Diagnostics& diagnostics) {
     for (const ir::LocalId local : checker.check(function).outliving_locals)
       function.locals[local].outlives_wait = true;
   }
+  check_foreign_loans(program, diagnostics);
 }
 
 } // namespace collet::flow

@@ -64,6 +64,8 @@ Expression* Checker::argument(Given& given, const Parameter& parameter, Type typ
     return coerce(value, type);
   }
   const syntax::Unary* word = mode_word(given);
+  if (word && type->is(TypeKind::pointer) && parameter.mode == Mode::value)
+    return address_argument(given, says_inout(given), type);
   const bool is_lent = parameter.mode == Mode::borrow || type->is(TypeKind::view);
   if (word && !type->has_invalid && (says_inout(given) || !is_lent))
     error("type-mismatch", word->span, "the function {} this argument", is_lent ? "only reads" : "takes")
@@ -138,6 +140,14 @@ int Checker::fitness(const Function& function, CallSite& site) {
     Given& given = site.given[i];
     Type from = type_of(argument_value(given, nullptr, false));
     Type to = parameter.type;
+    if (to->is(TypeKind::pointer) && parameter.mode != Mode::inout) {
+      const auto address =
+          mode_word(given) ? std::optional(says_inout(given) ? Mode::inout : Mode::borrow) : std::nullopt;
+      const int points = pointer_fitness(*given.value, address, to);
+      if (points == 0) return 0;
+      score += points;
+      continue;
+    }
     const bool changes = parameter.mode == Mode::inout || (to->is(TypeKind::view) && to->is_mutable);
     if (!given.is_receiver &&
         changes != (says_inout(given) || (from->is(TypeKind::view) && from->is_mutable && changes)))

@@ -211,6 +211,10 @@ Expression* Checker::call_value(Expression* callee, CallSite& site) {
 
 Expression* Checker::call_one_of(const std::vector<Function*>& functions, CallSite& site) {
   if (functions.size() == 1) return call_function(*functions[0], site);
+  // When the count decides, the parameters can give the arguments their types.
+  const auto has_count = [&](const Function* each) { return each->parameters.size() == site.given.size(); };
+  if (std::ranges::count_if(functions, has_count) == 1)
+    return call_function(**std::ranges::find_if(functions, has_count), site);
   std::vector<Function*> best;
   int best_fitness = 0;
   for (Function* function : functions) {
@@ -238,6 +242,7 @@ Expression* Checker::call_one_of(const std::vector<Function*>& functions, CallSi
 }
 
 Expression* Checker::call_function(Function& function, CallSite& site) {
+  if (!is_available(function, site.name_span)) return abandon(site);
   analysis_.reach(function, function_, site.name_span, site.is_checked);
   if (const std::size_t fixed = function.parameters.size() - 1;
       function.has_attribute("format") && site.given.size() >= fixed) {

@@ -64,6 +64,7 @@ Expression* Checker::closure(const syntax::Closure& written, Type hint) {
 }
 
 Expression* Checker::function_value(Function& function, const Meaning& meaning, Span span, Type hint) {
+  if (!is_available(function, span)) return invalid(span);
   analysis_.reach(function, function_, span);
   std::vector<Type> arguments = type_arguments(function.generics, meaning.arguments, span);
   validate_instance(function, arguments, span);

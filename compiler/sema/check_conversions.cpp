@@ -45,6 +45,8 @@ Expression* Checker::coerce(Expression* value, Type to) {
   if (from == to) return value;
   if (from == types_.never) return operation(Operator::diverge, value->span, to, {value});
   if (to->is(TypeKind::view) && !to->is_mutable && !is_open(from)) return as_view(value, to);
+  if (to->is(TypeKind::pointer))
+    if (Expression* pointer = as_pointer(value, to)) return pointer;
   if (to->is(TypeKind::function) && from->is(TypeKind::function)) return adapt(value, to, true);
   if (unifier_.unify(from, to, value->span)) {
     function_.has_errors |= to->has_invalid;
@@ -129,6 +131,9 @@ Expression* Checker::mismatch(Expression* value, Type to) {
     if (variable && !variable->variable->is_parameter)
       help += fmt::format(", or declare `{}: {}`", variable->variable->name, *to);
     diagnostic.help(help);
+  } else if (to->is(TypeKind::pointer)) {
+    diagnostic.help("`as_ptr()` and `as_mut_ptr()` point at a list's elements, the argument `inout x` at a "
+                    "variable, and `cast<T>()` changes a pointer's type");
   } else if (from->is(prelude_.result) && !to->is(prelude_.result)) {
     diagnostic.help("this may fail: write `check` in front of it, or `match` on it");
   } else if (to->is(prelude_.maybe) && !from->is(prelude_.maybe)) {

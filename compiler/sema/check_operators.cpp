@@ -71,6 +71,7 @@ Expression* Checker::unary(const syntax::Unary& written, const Target& target) {
     if (element_type(type)) return lend_mutably(operand, written.span);
     break;
   case Op::dereference:
+    if (type->is(TypeKind::pointer)) return pointee(operand, nullptr, written.span);
     error("type-mismatch", written.span, "`{}` is not a pointer", *type)
         .help("a borrowed value is used by its name alone");
     return invalid(written.span);

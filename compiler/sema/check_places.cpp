@@ -59,6 +59,7 @@ Expression* Checker::index(const syntax::Index& written) {
   Expression* base = infer(*written.base);
   if (const auto* range = written.index->get<syntax::Range>()) return slice(base, *range, written.span);
   Type type = settled_type(base);
+  if (type->is(TypeKind::pointer)) return pointee(base, any_integer(*written.index), written.span);
   Type key = nullptr;
   Type element = element_type(type);
   if (!element) element = signature_result(type, "index", &key);
@@ -173,6 +174,12 @@ bool Checker::require_writable_elements(const Expression& sequence, Span span) {
     error("not-mutable", span, "a `String` cannot be changed")
         .help("make a new one, with `++` or a `StringBuilder`");
     return false;
+  }
+  if (type->is(TypeKind::pointer)) {
+    if (!type->is_mutable)
+      error("not-mutable", span, "what a `{}` points to cannot be changed", *type)
+          .help(fmt::format("that takes a `*mut {}`", *type->arguments[0]));
+    return type->is_mutable;
   }
   if (!type->is(TypeKind::view)) return require_writable(sequence, span);
   if (type->is_mutable && !is_shared(sequence)) return true;

@@ -160,6 +160,17 @@ private:
   void infer_effect_arguments(const Function& function, Call& call);
   int fitness(const Function& function, CallSite& site);
 
+  // ---- check_pointers.cpp
+  bool require_unsafe(Span span, std::string_view what);
+  /// Reports a foreign function that cannot be used here; false if its signature means nothing.
+  bool is_available(const Function& function, Span span);
+  Expression* pointer_helper(std::string_view name, Type to, Span span, Argument argument);
+  /// Null if there is no such conversion.
+  Expression* as_pointer(Expression* value, Type to);
+  Expression* address_argument(Given& given, bool changes, Type to);
+  int pointer_fitness(const Expression& value, std::optional<Mode> address, Type to);
+  Expression* pointee(Expression* pointer, Expression* key, Span span);
+
   // ---- check_closures.cpp
   Expression* closure(const syntax::Closure& written, Type hint);
   Expression* function_value(Function& function, const Meaning& meaning, Span span, Type hint);

@@ -54,8 +54,7 @@ Type Analysis::resolve_type(const syntax::Type& written, const TypeContext& cont
   case syntax::TypeKind::record: return resolve_record(written, context);
   case syntax::TypeKind::errors: return resolve_errors(written.arguments, context);
   case syntax::TypeKind::pointer:
-    return types.pointer(resolve_type(*written.arguments[0], context),
-                         written.arguments[0]->is_mutable || written.is_mutable);
+    return types.pointer(resolve_type(*written.arguments[0], context), written.arguments[0]->is_mutable);
   case syntax::TypeKind::tuple: {
     if (written.arguments.size() > limits::tuple_items) {
       error("limit-exceeded", written.span, "a tuple has at most {} items", limits::tuple_items)
@@ -125,8 +124,7 @@ Type Analysis::resolve_named(const syntax::Type& written, const TypeContext& con
   if (!declaration) return types.invalid;
   std::vector<Type> arguments;
   for (const syntax::Type* argument : written.arguments) {
-    if (argument->is_mutable && argument->kind != syntax::TypeKind::pointer)
-      error("syntax", argument->span, "only a `View` takes `mut`");
+    if (argument->is_mutable) error("syntax", argument->span, "only a `View` takes `mut`");
     arguments.push_back(resolve_type(*argument, context));
   }
   if ((declaration == prelude.task || declaration == prelude.shared_task) && arguments.size() == 1)

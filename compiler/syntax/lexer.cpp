@@ -69,8 +69,8 @@ Tokens lex(const SourceFile& source, Arena& arena, Reporter& reporter) {
 }
 
 Tokens Lexer::run() {
-  constexpr std::size_t typical_token_bytes = 4;
-  tokens_.list.reserve(text_.size() / typical_token_bytes + 1);
+  // Generous, since pages that are never touched cost nothing and growing would copy them all.
+  tokens_.list.reserve(text_.size() / 2 + 1);
   if (text_.starts_with("#!")) line_comment();
   const std::size_t size = text_.size();
   while (cursor_ < size) {

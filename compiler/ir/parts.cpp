@@ -1,22 +1,20 @@
-#include "emit/parts.hpp"
+#include "ir/parts.hpp"
 
 #include <algorithm>
 
-namespace collet::emit {
+namespace collet::ir {
 namespace {
 
-using ir::Kind;
-
 struct Collector : Parts {
-  void add(const ir::Operand& operand) { operands.push_back(&operand); }
-  void add(const ir::Block& block) { blocks.push_back(&block); }
-  void add(const ir::Value& value) { add(value.operands); }
-  void add(const ir::Test& test) { add_all(test.operands, test.parts); }
-  void add(const ir::Frame& frame) { add(frame.text); }
-  void add(const ir::Listener& listener) { add(listener.captures); }
-  void add(const ir::SelectArm& arm) { add_all(arm.operation, arm.body); }
-  void add(const ir::ContextBinding& binding) { add(binding.value); }
-  void add(const ir::SpawnOptions& options) {
+  void add(const Operand& operand) { operands.push_back(&operand); }
+  void add(const Block& block) { blocks.push_back(&block); }
+  void add(const Value& value) { add(value.operands); }
+  void add(const Test& test) { add_all(test.operands, test.parts); }
+  void add(const Frame& frame) { add(frame.text); }
+  void add(const Listener& listener) { add(listener.captures); }
+  void add(const SelectArm& arm) { add_all(arm.operation, arm.body); }
+  void add(const ContextBinding& binding) { add(binding.value); }
+  void add(const SpawnOptions& options) {
     add_all(options.name, options.group, options.background, options.job, options.priority, options.events,
             options.after);
   }
@@ -27,14 +25,14 @@ struct Collector : Parts {
     for (const T& part : parts) add(part);
   }
   template <class... T> void add_all(const T&... parts) { (add(parts), ...); }
-  template <class Node, class... T> void members(const ir::Statement& statement, T Node::*... parts) {
+  template <class Node, class... T> void members(const Statement& statement, T Node::*... parts) {
     add_all(statement.as<Node>().*parts...);
   }
 };
 
 } // namespace
 
-Parts parts_of(const ir::Statement& statement) {
+Parts parts_of(const Statement& statement) {
   using namespace ir;
   Collector all;
   switch (statement.kind) {
@@ -75,27 +73,27 @@ Parts parts_of(const ir::Statement& statement) {
   return {std::move(all.operands), std::move(all.blocks)};
 }
 
-const ir::Value* value_of(const ir::Statement& statement) {
-  if (const auto* define = statement.get<ir::Define>()) return &define->value;
-  if (const auto* assign = statement.get<ir::Assign>()) return &assign->value;
-  if (const auto* evaluate = statement.get<ir::Evaluate>()) return &evaluate->value;
+const Value* value_of(const Statement& statement) {
+  if (const auto* define = statement.get<Define>()) return &define->value;
+  if (const auto* assign = statement.get<Assign>()) return &assign->value;
+  if (const auto* evaluate = statement.get<Evaluate>()) return &evaluate->value;
   return nullptr;
 }
 
-ir::LocalId introduced_by(const ir::Statement& statement) {
-  if (const auto* define = statement.get<ir::Define>()) return define->local;
-  if (const auto* declare = statement.get<ir::Declare>()) return declare->local;
-  return ir::no_local;
+LocalId introduced_by(const Statement& statement) {
+  if (const auto* define = statement.get<Define>()) return define->local;
+  if (const auto* declare = statement.get<Declare>()) return declare->local;
+  return no_local;
 }
 
-ir::LocalId ended_by(const ir::Statement& statement) {
-  if (const auto* expire = statement.get<ir::Expire>()) return expire->local;
-  if (const auto* dissolve = statement.get<ir::Dissolve>()) return dissolve->local;
-  return ir::no_local;
+LocalId ended_by(const Statement& statement) {
+  if (const auto* expire = statement.get<Expire>()) return expire->local;
+  if (const auto* dissolve = statement.get<Dissolve>()) return dissolve->local;
+  return no_local;
 }
 
-std::size_t checked_steps(const ir::Place& place) {
-  return static_cast<std::size_t>(std::ranges::count(place.steps, ir::StepKind::element, &ir::Step::kind));
+std::size_t checked_steps(const Place& place) {
+  return static_cast<std::size_t>(std::ranges::count(place.steps, StepKind::element, &Step::kind));
 }
 
-} // namespace collet::emit
+} // namespace collet::ir

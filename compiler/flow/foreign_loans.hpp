@@ -1,0 +1,11 @@
+#pragma once
+
+#include "base/diagnostic.hpp"
+#include "ir/program.hpp"
+
+namespace collet::flow {
+
+/// Reports each imported class that is lent to a task outside `unsafe`: its `const` methods may change it.
+void check_foreign_loans(const ir::Program& program, Diagnostics& diagnostics);
+
+} // namespace collet::flow
