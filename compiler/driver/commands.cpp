@@ -55,7 +55,7 @@ int emit_command(const Options& options) {
   if (!options.depfile.empty())
     files.emplace_back(options.depfile, dependency_rule(source, session.inputs()));
 
-  for (const auto& [path, text] : files) session.protect_inputs_from(path);
+  for (const auto& [path, text] : files) session.protect_sources_from(path);
   if (!options.output.empty()) make_folders(options.output);
   for (const auto& [path, text] : files) write_if_changed(path, text);
   return options.output.empty() ? print(output->source) : status::success;
@@ -67,7 +67,7 @@ int build_command(const Options& options) {
   if (!output) return status::rejected;
 
   const Path target = options.output.empty() ? session.name() : options.output;
-  session.protect_inputs_from(target);
+  session.protect_sources_from(target);
   if (std::error_code error; std::filesystem::is_directory(target, error) || !target.has_filename())
     throw Failure::error("cannot-write", fmt::format("cannot write `{}`: it is a folder", target.string()))
         .help("name the executable with `-o`");

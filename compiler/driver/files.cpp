@@ -123,10 +123,13 @@ void write_standard_output(std::string_view text) {
 void write_file(const Path& path, std::string_view bytes, FileKind kind) {
   std::error_code error;
   const fs::file_status status = fs::status(path, error);
-  if (fs::exists(status) && !fs::is_regular_file(status))
-    error = write_path(path, bytes, 0, 0); // a device or a pipe must stay what it is
+  const mode_t mode = kind == FileKind::program ? 0777 : 0666;
+  // A link, a device or a pipe must stay what it is: think of /dev/stdout.
+  const Path target = fs::is_symlink(path, error) ? fs::canonical(path, error) : path;
+  if (target.empty() || (fs::exists(status) && !fs::is_regular_file(status)))
+    error = write_path(path, bytes, O_CREAT | O_TRUNC, mode);
   else
-    error = replace_file(path, bytes, kind == FileKind::program ? 0777 : 0666);
+    error = replace_file(target, bytes, mode);
   if (error) throw cannot_write(fmt::format("`{}`", path.string()), error);
 }
 

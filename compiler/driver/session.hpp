@@ -29,8 +29,8 @@ public:
   std::optional<emit::Output> generate(emit::Product product);
   [[nodiscard]] Executable build(emit::Output output) const;
 
-  /// Fails if writing to `output` would destroy an input.
-  void protect_inputs_from(const Path& output) const;
+  /// Fails if writing to `output` would destroy an input, or other code that a person wrote.
+  void protect_sources_from(const Path& output) const;
 
 private:
   [[nodiscard]] ModuleRequest request() const;
