@@ -1,5 +1,6 @@
 #include "collet/detail/values/error.hpp"
 
+#include "collet/detail/values/format.hpp"
 #include "installed_hooks.hpp"
 
 #include <algorithm>
@@ -153,6 +154,10 @@ String Error::describe() const {
     const ErrorAnnotation::Content* content;
     usize depth;
   };
+  const auto repeats = [](const Line& line, const Line& next) {
+    return line.content->kind == ErrorAnnotation::Kind::note && next.content->kind == line.content->kind &&
+           next.depth == line.depth && next.content->text == line.content->text;
+  };
   std::vector<Line> waiting;
   const auto add_lines = [&waiting](const Error& error, usize depth) {
     const auto contents = ErrorAnnotation::all_of(error);
@@ -167,6 +172,10 @@ String Error::describe() const {
     const Line line = waiting.back();
     waiting.pop_back();
     write_annotation(printer, *line.content, line.depth);
+    // A failure that climbs a deep recursion of tasks gets the same note from each.
+    usize times = 1;
+    for (; !waiting.empty() && repeats(line, waiting.back()); ++times) waiting.pop_back();
+    if (times > 1) printer.write(format(" ({} times)", times));
     add_lines(line.content->failure, line.depth + 1);
   }
   return printer.finish();
