@@ -17,8 +17,7 @@ void write_root_call(Unit& unit, const ir::Function& function, bool gives_status
   std::string value = instance.qualified_name() + "(" + comma_list(arguments) + ")";
   const bool has_status = gives_status && !is_empty(instance.result);
   if (instance.convention != Convention::plain) {
-    if (instance.convention == Convention::async)
-      value = fmt::format("co_await {}.at({})", value, unit.site(function.source->span));
+    if (instance.convention == Convention::async) value = fmt::format("co_await {}.at(nullptr)", value);
     code.line("auto outcome = {};", value);
     code.write("if (!outcome.is_ok()) co_return rt::fail(std::move(outcome.error));");
     value = "outcome.value";
