@@ -21,6 +21,13 @@ public:
   virtual usize first_arm(usize count) = 0;
   /// Of timers with equal deadlines, the one with the lowest rank expires first.
   virtual u64 timer_rank() = 0;
+
+  // A chooser may cancel tasks in these two, since no lock is held.
+
+  /// The running task is about to look at its cancellation.
+  virtual void on_operation(Job&) {}
+  /// The task that was chosen last, if it was still running, has yielded, blocked or ended.
+  virtual void on_turn_end(bool /*yielded*/) {}
 };
 
 class SeededChooser final : public Chooser {

@@ -50,7 +50,11 @@ bool has_passed(Instant deadline) noexcept {
   return coarse_time() + coarse_margin >= deadline.nanoseconds && monotonic_time() >= deadline.nanoseconds;
 }
 
-void charge_simulated_step() noexcept { current_worker().scheduler.simulation()->charge_step(); }
+void charge_simulated_step() noexcept {
+  Simulation& simulation = *current_worker().scheduler.simulation();
+  simulation.charge_step();
+  simulation.chooser().on_operation(current_job());
+}
 
 void Timer::arm(Instant deadline, Expire expire) noexcept {
   assert(heap_ == nullptr);

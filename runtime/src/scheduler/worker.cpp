@@ -65,10 +65,11 @@ Job* Worker::next_job() {
 }
 
 Job* Worker::next_simulated_job(Job* yielding) {
+  Simulation& simulation = *scheduler.simulation();
+  simulation.chooser().on_turn_end(yielding != nullptr);
   if (++switches_ % switches_per_chore == 0) attend_to_others();
   scheduler.expire_timers();
   if (scheduler.crew().is_stopping()) return nullptr;
-  Simulation& simulation = *scheduler.simulation();
   if (yielding != nullptr) simulation.add_ready(*yielding);
   while (Job* ready = queue.pop()) simulation.add_ready(*ready);
   return simulation.take_ready();
