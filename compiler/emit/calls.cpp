@@ -15,6 +15,14 @@ bool takes_reference(const Instance& callee, std::size_t position, sema::Types& 
   return is_reference(parameter, types.substitute(parameter.type, callee.arguments));
 }
 
+/// The runtime calls such a closure directly, so its switch points must not make it a coroutine.
+Expression as_native(const Expression& argument, Type type, TypeTable& table) {
+  if (!type->is(sema::TypeKind::function)) return argument;
+  const Convention native = native_convention_of(type->effects());
+  if (native == table.convention_of(type->effects())) return argument;
+  return {fmt::format("rt::in_place<{}>({})", table.spell_outcome(type->result(), native), argument.text)};
+}
+
 } // namespace
 
 std::string Values::call_text(const Instance& callee, std::vector<std::string> arguments, Span span) {
@@ -49,7 +57,10 @@ Expression Values::expand(const ir::Value& call, std::string_view attribute, boo
     if (pattern.find(fmt::format("${}", position)) == std::string::npos &&
         checked_steps(operands[position].place) == 0)
       operands[position] = {Use::constant, subject_.unit.types.unit, {}, {}, {}};
-  const std::vector<Expression> arguments = ordered(operands, Typing::exact, is_awaited);
+  std::vector<Expression> arguments = ordered(operands, Typing::exact, is_awaited);
+  for (std::size_t position = 0; position < operands.size() && source.has_attribute("no_suspend"); ++position)
+    arguments[position] =
+        as_native(arguments[position], subject_.type(operands[position].type), subject_.unit.table);
   return expand_template(pattern, [&](std::string_view name) -> Expression {
     if (std::isdigit(static_cast<unsigned char>(name[0])) != 0)
       return arguments[std::stoul(std::string(name))];
@@ -75,6 +86,10 @@ Expression Values::raw_call(const ir::Value& call, Convention convention) {
     text = operands[0].grouped() + "(" + comma_list(arguments) + ")";
   }
   return {is_awaited ? text + ".at(" + site(call.span) + ")" : text};
+}
+
+void Values::reach(Span span) {
+  if (subject_.unit.table.is_test_build()) code_.line("rt::reach({});", site(span));
 }
 
 std::string Values::await(const std::string& awaitable) {
@@ -110,6 +125,10 @@ Expression Values::settle(const Expression& outcome, const CallShape& shape, boo
 
 Expression Values::call(const ir::Value& call, bool is_discarded) {
   const CallShape shape = subject_.shape_of(call);
+  if (shape.is_switch_point) code_.line("co_await rt::SwitchPoint({});", site(call.span));
+  if (shape.convention == Convention::async && call.operation == ir::Operation::call &&
+      !call.callee.function->body)
+    reach(call.span);
   Expression outcome = raw_call(call, shape.convention);
   if (shape.convention != Convention::plain && !shape.is_expression())
     return settle(outcome, shape, is_discarded);
@@ -164,7 +183,7 @@ Expression Values::closure(const ir::Callee& callee, std::span<const ir::Operand
   const std::string function =
       fmt::format("{}([{}]({}) {{ return {}; }})", subject_.spell(own_type), comma_list(capture_list),
                   comma_list(parameters), call_text(instance, std::move(arguments), span));
-  if (instance.convention == convention_of(type->effects())) return {function};
+  if (instance.convention == subject_.unit.table.convention_of(type->effects())) return {function};
   return {fmt::format("rt::adapt<{}>({})", subject_.spell(type), function)};
 }
 

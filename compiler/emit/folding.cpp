@@ -182,7 +182,9 @@ Folding::Footprint Folding::own_footprint(const ir::Value& value) const {
 bool Folding::is_expression(const ir::Value& value) const {
   const std::vector<bool> ordered = operands_to_order(value.operands);
   if (value.operation == Operation::drop || std::ranges::count(ordered, true) != 0) return false;
-  return !is_call(value) || subject_.shape_of(value).is_expression();
+  if (!is_call(value)) return true;
+  const CallShape shape = subject_.shape_of(value);
+  return shape.is_expression() && !shape.is_switch_point;
 }
 
 bool Folding::is_candidate(const ir::Define& define) const {

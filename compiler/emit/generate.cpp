@@ -38,7 +38,7 @@ std::string declarations(const Code& types, const std::vector<const Code*>& sect
 
 Output generate(ir::Program& program, const Sources& sources, const ForeignCode& foreign,
                 const Options& options) {
-  Unit unit(program, sources);
+  Unit unit(program, sources, options.product == Product::test_runner);
   Output output;
   const Entry entry = options.product == Product::program ? program_entry(unit)
                       : options.product == Product::test_runner

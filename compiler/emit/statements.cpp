@@ -1,6 +1,7 @@
 // Lists of statements, and the simple ones.
 
 #include "emit/writer.hpp"
+#include "ir/exits.hpp"
 
 #include <algorithm>
 
@@ -51,6 +52,7 @@ bool Writer::is_implied(const ir::Statement& exit, const Tail* tail) {
 }
 
 void Writer::statement(const ir::Statement& next, const Tail* tail) {
+  if (next.kind != Kind::fail && ir::may_unwind(next)) values_.reach(next.span);
   switch (next.kind) {
   case Kind::declare: locals_.declare(next.as<ir::Declare>().local); break;
   case Kind::define: {

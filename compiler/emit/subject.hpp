@@ -14,6 +14,7 @@ struct CallShape {
   Type success = nullptr;
   bool yields_result = false;   ///< the IR's value is a `Result`
   bool tests_unwinding = false; ///< it may unwind, and the next statement does not see to that
+  bool is_switch_point = false; ///< in a test build, another task may run just before it
   std::vector<Type> propagated; ///< the errors that do not stay in that `Result`
 
   /// Whether one C++ expression is the whole call.

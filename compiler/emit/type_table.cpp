@@ -41,7 +41,7 @@ bool has_form(Type type, TypeForm form) {
 
 } // namespace
 
-Convention convention_of(Type effects) {
+Convention native_convention_of(Type effects) {
   if (effects->suspends()) return Convention::async;
   return effects->fails() ? Convention::result : Convention::plain;
 }
@@ -56,8 +56,9 @@ std::string const_qualified(const std::string& type) {
   return type.ends_with('*') ? type + " const" : "const " + type;
 }
 
-TypeTable::TypeTable(sema::Program& program, GlobalNames& names, Dependencies& dependencies)
-    : program_(program), names_(names), dependencies_(dependencies) {
+TypeTable::TypeTable(sema::Program& program, GlobalNames& names, Dependencies& dependencies,
+                     bool is_test_build)
+    : program_(program), names_(names), dependencies_(dependencies), is_test_build_(is_test_build) {
   // A type of one of these names would be hidden inside a struct or an entry point.
   for (const std::string_view member : protocol_members) names.note_inner(std::string(member));
   for (const std::string_view name : entry_names) names.note_inner(std::string(name));
@@ -67,6 +68,16 @@ TypeTable::TypeTable(sema::Program& program, GlobalNames& names, Dependencies& d
         declaration.form != TypeForm::alias && !declaration.has_attribute("cpp"))
       source_names_[&declaration] = names.claim_type(declaration.name);
   }
+}
+
+sema::EffectMask TypeTable::awaited_effects() const {
+  constexpr sema::EffectMask atomics =
+      1U << (std::ranges::find(sema::effect_names, "atomics") - sema::effect_names.begin());
+  return is_test_build_ ? sema::effect::suspend | atomics : sema::effect::suspend;
+}
+
+Convention TypeTable::convention_of(Type effects) const {
+  return (effects->mask & awaited_effects()) != 0 ? Convention::async : native_convention_of(effects);
 }
 
 bool TypeTable::is_generated(Type type) {

@@ -14,7 +14,8 @@ using sema::Type;
 
 /// How a function hands back its outcome: as `T`, `rt::Result<T>` or `rt::Async<T>`.
 enum class Convention : std::uint8_t { plain, result, async };
-Convention convention_of(Type effects);
+/// By the language's rule, which C++ that the runtime or a header defines follows in every build.
+Convention native_convention_of(Type effects);
 
 /// Unit and Never carry no information.
 inline bool is_empty(Type type) { return type->is(sema::TypeKind::unit) || type->is(sema::TypeKind::never); }
@@ -31,7 +32,12 @@ std::string const_qualified(const std::string& type);
 /// Spells types, which have no parameters, and defines the structs that the spellings name.
 class TypeTable {
 public:
-  TypeTable(sema::Program& program, GlobalNames& names, Dependencies& dependencies);
+  TypeTable(sema::Program& program, GlobalNames& names, Dependencies& dependencies, bool is_test_build);
+
+  /// The effects that make a function a coroutine. In a test build `atomics` does, for its switch points.
+  [[nodiscard]] sema::EffectMask awaited_effects() const;
+  [[nodiscard]] Convention convention_of(Type effects) const;
+  [[nodiscard]] bool is_test_build() const { return is_test_build_; }
 
   /// For one member of a set of errors, this is its struct; for the set, it is `rt::Error`.
   const std::string& spell(Type type);
@@ -77,6 +83,7 @@ private:
   sema::Program& program_;
   GlobalNames& names_;
   Dependencies& dependencies_;
+  bool is_test_build_;
   std::unordered_map<Type, std::string> spellings_;
   std::unordered_map<const sema::TypeDeclaration*, std::string> source_names_;
   std::deque<Definition> definitions_;

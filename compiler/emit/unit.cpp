@@ -22,15 +22,15 @@ std::string wanted_name(const ir::Function& function, std::span<const Type> argu
 
 } // namespace
 
-Unit::Unit(ir::Program& program, const Sources& sources)
+Unit::Unit(ir::Program& program, const Sources& sources, bool is_test_build)
     : program(program), types(program.checked->types), prelude(program.checked->prelude), sources(sources),
-      table(*program.checked, names, dependencies), drops(*program.checked) {}
+      table(*program.checked, names, dependencies, is_test_build), drops(*program.checked) {}
 
 const Instance& Unit::instance(const ir::Function& function, std::vector<Type> arguments) {
   // No other effect changes the code, so instances that differ only in those are one.
   for (Type& argument : arguments)
     if (argument->is(sema::TypeKind::effects))
-      argument = types.effects(argument->mask & sema::effect::suspend, argument->errors());
+      argument = types.effects(argument->mask & table.awaited_effects(), argument->errors());
   const Instance*& known = known_[{&function, arguments}];
   if (known != nullptr) return *known;
 
@@ -38,7 +38,7 @@ const Instance& Unit::instance(const ir::Function& function, std::vector<Type> a
   Instance& instance = instances_.emplace_back();
   instance.function = &function;
   instance.name = names.claim_function(wanted_name(function, arguments));
-  instance.convention = convention_of(types.substitute(function.effects, arguments));
+  instance.convention = table.convention_of(types.substitute(function.effects, arguments));
   instance.result = types.substitute(function.result, arguments);
   instance.takes_site = source.module->is_standard && source.kind == sema::FunctionKind::function &&
                         function.origin == ir::Origin::declared;

@@ -26,7 +26,7 @@ struct Instance {
 /// What the functions of one C++ file share. Asking for an instance adds it to those that must be written.
 class Unit {
 public:
-  Unit(ir::Program& program, const Sources& sources);
+  Unit(ir::Program& program, const Sources& sources, bool is_test_build);
 
   const Instance& instance(const ir::Function& function, std::vector<Type> arguments = {});
   /// In the order of first use. It grows while its members are written.

@@ -12,6 +12,8 @@ public:
 
   /// The position that a panic at `span` reports.
   std::string site(Span span);
+  /// In a test build, notes that the task may stop at `span` without blocking.
+  void reach(Span span);
   /// Names the parameter that holds the caller's position.
   void report_at(std::string parameter) { site_parameter_ = std::move(parameter); }
   [[nodiscard]] bool has_reported() const { return has_reported_; }
