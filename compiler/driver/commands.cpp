@@ -6,6 +6,7 @@
 #include "driver/helper.hpp"
 #include "driver/process.hpp"
 #include "driver/session.hpp"
+#include "driver/test_command.hpp"
 
 #include <fmt/format.h>
 #include <llvm/Support/BuryPointer.h>
@@ -92,6 +93,7 @@ int dispatch(const Options& options) {
   case Command::emit: return emit_command(options);
   case Command::build: return build_command(options);
   case Command::run: return run_command(options);
+  case Command::test: return test_command(options);
   case Command::explain: return print(explain(options.subject, Installation::find()));
   case Command::help: break;
   }

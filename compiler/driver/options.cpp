@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 #include <optional>
 
 namespace collet::driver {
@@ -26,6 +27,7 @@ constexpr std::array commands{
     CommandSpec{"emit", Command::emit, "FILE [-o DIR]", "write its C++ to DIR, or to standard output"},
     CommandSpec{"build", Command::build, "FILE [-o EXE]", "make an optimised executable"},
     CommandSpec{"run", Command::run, "FILE [-- ARGS]", "compile it quickly and run it"},
+    CommandSpec{"test", Command::test, "FILE|DIR", "run the `test` blocks, on a simulated scheduler"},
     CommandSpec{"explain", Command::explain, "[CODE]", "describe a diagnostic code, or list them all"},
 };
 
@@ -69,8 +71,17 @@ void set_colour(Options& options, const std::string& value) {
   options.colour = colours.at(choose("--color", value, {"auto", "always", "never"}));
 }
 
+void set_test_number(Options& options, std::string_view name, const std::string& value, std::uint64_t least,
+                     std::uint64_t most = std::numeric_limits<std::uint64_t>::max()) {
+  std::uint64_t number = 0;
+  if (llvm::StringRef(value).getAsInteger(10, number) || number < least || number > most)
+    throw usage(fmt::format("`--{}` does not take `{}`", name, value))
+        .help(fmt::format("it takes a whole number from {} to {}", least, most));
+  options.test.settings.push_back(fmt::format("{}={}", name, number));
+}
+
 constexpr unsigned bit(Command command) { return 1U << static_cast<unsigned>(command); }
-constexpr unsigned linking = bit(Command::build) | bit(Command::run);
+constexpr unsigned linking = bit(Command::build) | bit(Command::run) | bit(Command::test);
 constexpr unsigned compiling = linking | bit(Command::check) | bit(Command::emit);
 constexpr unsigned any_command = ~0U;
 
@@ -98,7 +109,8 @@ constexpr std::array option_specs{
     OptionSpec{"-o", "PATH", bit(Command::emit) | bit(Command::build), "where `emit` or `build` writes",
                set<&Options::output>},
     OptionSpec{"--release", "", linking, "optimise (the default of `build`)", set_profile<Profile::release>},
-    OptionSpec{"--quick", "", linking, "do not optimise (the default of `run`)", set_profile<Profile::quick>},
+    OptionSpec{"--quick", "", linking, "do not optimise (the default of `run` and `test`)",
+               set_profile<Profile::quick>},
     OptionSpec{"--debug", "", linking, "do not optimise; add debug information and assertions",
                set_profile<Profile::debug>},
     OptionSpec{"--sanitize", "KIND", linking, "address, thread or undefined; commas join several",
@@ -119,6 +131,30 @@ constexpr std::array option_specs{
                set<&Options::depfile>},
     OptionSpec{"--link-script", "FILE", bit(Command::emit),
                "list the libraries that its C++ needs, for the linker", set<&Options::link_script>},
+    OptionSpec{"--filter", "TEXT", bit(Command::test), "`test` only those whose names hold TEXT",
+               [](Options& options, const std::string& value) { options.test.filter = value; }},
+    OptionSpec{
+        "--explore", "N", bit(Command::test), "run each test under N schedules",
+        [](Options& options, const std::string& value) { set_test_number(options, "explore", value, 1); }},
+    OptionSpec{
+        "--cancel-points", "", bit(Command::test), "also cancel each test at each suspension point in turn",
+        [](Options& options, const std::string&) { options.test.settings.emplace_back("cancel-points=1"); }},
+    OptionSpec{
+        "--seed", "S", bit(Command::test), "replay the run that a failure names",
+        [](Options& options, const std::string& value) { set_test_number(options, "seed", value, 0); }},
+    OptionSpec{
+        "--max-steps", "N", bit(Command::test), "fail a run after N steps (default: 10000000)",
+        [](Options& options, const std::string& value) { set_test_number(options, "max-steps", value, 1); }},
+    OptionSpec{"--timeout", "SECONDS", bit(Command::test),
+               "fail a run after this much processor time (default: 10)",
+               [](Options& options, const std::string& value) {
+                 set_test_number(options, "timeout", value, 1, 1'000'000);
+               }},
+    OptionSpec{
+        "--show-output", "", bit(Command::test), "show what passing tests print, too",
+        [](Options& options, const std::string&) { options.test.settings.emplace_back("show-output=1"); }},
+    OptionSpec{"--junit", "FILE", bit(Command::test), "write the tests' results as JUnit XML",
+               [](Options& options, const std::string& value) { options.test.junit = value; }},
     OptionSpec{"--diagnostics", "FORM", any_command, "human (the default), json or short", set_format},
     OptionSpec{"--color", "WHEN", any_command, "auto (the default), always or never", set_colour},
     OptionSpec{"--check-standard-library", "", bit(Command::check), "",
@@ -127,6 +163,12 @@ constexpr std::array option_specs{
     OptionSpec{"-h", "", any_command, "", set_command<Command::help>},
     OptionSpec{"--version", "", any_command, "show the version", set_command<Command::version>},
 };
+
+/// Whether the option changes how a test is built, or when it is given up.
+bool affects_replay(const OptionSpec& spec) {
+  return spec.commands == linking || spec.commands == compiling || spec.name == "--max-steps" ||
+         spec.name == "--timeout";
+}
 
 template <class Specs> std::string_view closest_in(const Specs& specs, std::string_view name) {
   std::vector<std::string_view> names;
@@ -209,6 +251,8 @@ private:
           .help(fmt::format("write `{} {}`", name, spec->value));
     spec->apply(options_, value.value_or(""));
     used_.push_back(spec);
+    if (affects_replay(*spec)) options_.test.repeated.push_back(name);
+    if (affects_replay(*spec) && value) options_.test.repeated.push_back(*value);
   }
 
   [[nodiscard]] Failure unknown_option(const std::string& name) const {
@@ -263,7 +307,7 @@ std::string help_text() {
   for (const CommandSpec& spec : commands) add_row(spec.name, spec.synopsis, spec.help);
   text += "\nOptions:\n";
   for (const OptionSpec& spec : option_specs) add_row(spec.name, spec.value, spec.help);
-  return text + "\nThe exit status is 1 for a rejected program and 2 for wrong use.\n";
+  return text + "\nThe exit status is 1 for a rejected program or a failed test, and 2 for wrong use.\n";
 }
 
 } // namespace collet::driver

@@ -9,7 +9,7 @@
 
 namespace collet::driver {
 
-enum class Command : std::uint8_t { help, version, check, emit, build, run, explain };
+enum class Command : std::uint8_t { help, version, check, emit, build, run, test, explain };
 
 enum class Profile : std::uint8_t {
   quick,   ///< compiles fastest
@@ -30,6 +30,13 @@ struct BuildOptions {
   std::vector<std::string> library_folders;
 };
 
+struct TestOptions {
+  std::string filter;
+  std::string junit;
+  std::vector<std::string> settings; ///< `NAME=VALUE`, as a test build reads them
+  std::vector<std::string> repeated; ///< the words that a replay needs again, besides the file and the seed
+};
+
 struct Options {
   Command command = Command::help;
   std::string subject; ///< the file, or the code to explain
@@ -38,6 +45,7 @@ struct Options {
   std::string link_script;
   std::vector<std::string> program_arguments;
   BuildOptions build;
+  TestOptions test;
   DiagnosticFormat diagnostics = DiagnosticFormat::human;
   Colour colour = Colour::automatic;
   bool library = false;

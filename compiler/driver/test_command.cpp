@@ -1,0 +1,137 @@
+// Each file's tests are one executable, which prints its own reports and lists its results in a file.
+#include "driver/test_command.hpp"
+
+#include "base/decode.hpp"
+#include "driver/failure.hpp"
+#include "driver/junit.hpp"
+#include "driver/process.hpp"
+#include "driver/session.hpp"
+#include "syntax/parse.hpp"
+
+#include <fmt/format.h>
+#include <llvm/ADT/SmallVector.h>
+#include <llvm/ADT/StringExtras.h>
+#include <llvm/Support/Program.h>
+
+#include <algorithm>
+#include <sys/mman.h>
+#include <unistd.h>
+
+namespace collet::driver {
+namespace {
+
+/// Whether the file has a test that is wanted, or is so broken that it might have.
+bool has_wanted_test(const Path& file, const std::string& filter) {
+  const FileContents contents = DiskReader().read(file);
+  Sources sources;
+  Diagnostics diagnostics;
+  Arena arena;
+  const SourceFile* source =
+      contents.error ? nullptr : decode(file, file, contents.bytes, sources, diagnostics);
+  if (source == nullptr) return true;
+  const syntax::File& tree = syntax::parse(*source, arena, diagnostics);
+  return diagnostics.error_count() != 0 ||
+         std::ranges::any_of(tree.functions, [&](const syntax::FunctionItem& function) {
+           return function.is_test && function.name.text.find(filter) != std::string_view::npos;
+         });
+}
+
+bool is_hidden(const Path& relative) {
+  return std::ranges::any_of(relative, [](const Path& part) { return part.native().starts_with('.'); });
+}
+
+std::vector<Path> files_to_test(const Options& options) {
+  if (std::error_code error; !std::filesystem::is_directory(options.subject, error)) return {options.subject};
+  std::vector<Path> files;
+  for (const Path& relative : files_under(options.subject)) {
+    const Path file = options.subject / relative;
+    if (file.extension() == ".fe" && !is_hidden(relative) && has_wanted_test(file, options.test.filter))
+      files.push_back(file);
+  }
+  return files;
+}
+
+std::string shell_word(const std::string& text) {
+  const auto is_plain = [](char byte) {
+    return llvm::isAlnum(byte) || std::string_view("+,-./:=@_").find(byte) != std::string_view::npos;
+  };
+  if (std::ranges::all_of(text, is_plain)) return text;
+  return "'" + llvm::join(llvm::split(text, '\''), "'\\''") + "'";
+}
+
+std::string replay_command(const Path& file, const Options& options) {
+  std::string command = "collet test " + shell_word(file.native().starts_with('-') ? "." / file : file);
+  for (const std::string& word : options.test.repeated) command += " " + shell_word(word);
+  return command;
+}
+
+std::vector<TestResult> parse_results(llvm::StringRef bytes) {
+  constexpr std::size_t fields_of_a_test = 5;
+  llvm::SmallVector<llvm::StringRef> fields;
+  bytes.split(fields, '\0');
+  std::vector<TestResult> results;
+  for (std::size_t first = 0; first + fields_of_a_test < fields.size(); first += fields_of_a_test)
+    results.push_back({fields[first].str(), fields[first + 1].str(), fields[first + 2].str(),
+                       fields[first + 3].str(), fields[first + 4].str()});
+  return results;
+}
+
+std::vector<TestResult> run_executable(const Path& executable, const Path& file, const Options& options) {
+  // It has no name, so nothing is left behind however this process ends.
+  const Descriptor results(::memfd_create("results", MFD_CLOEXEC));
+  const Arguments command =
+      Arguments{file.stem(), "filter=" + options.test.filter, "command=" + replay_command(file, options),
+                fmt::format("results=/proc/{}/fd/{}", ::getpid(), results.number())} +
+      options.test.settings;
+  std::string problem;
+  const int status = llvm::sys::ExecuteAndWait(executable.native(),
+                                               std::vector<llvm::StringRef>(command.begin(), command.end()),
+                                               std::nullopt, {}, 0, 0, &problem);
+  if (status != status::success && status != status::rejected)
+    throw Failure::error("cannot-run", fmt::format("the tests of `{}` could not be run", file.native()))
+        .note(problem);
+  return parse_results(read_descriptor(results.number()).bytes);
+}
+
+/// A file that is rejected counts as one failed test.
+FileResults test_file(const Path& file, const Options& options) {
+  Session session(file, options);
+  session.protect_inputs_from(options.test.junit);
+  std::optional<emit::Output> output = session.generate(emit::Product::test_runner);
+  if (!output) {
+    write_standard_output(fmt::format("FAIL {} does not compile\n", file.native()));
+    const Compilation& compilation = session.compilation();
+    const std::string errors = render(compilation.diagnostics().sorted(), compilation.sources(),
+                                      {DiagnosticFormat::short_form, false});
+    return {file, {{"compiles", "", "0", errors, ""}}};
+  }
+  if (!has_wanted_test(file, options.test.filter)) return {file, {}};
+  const Executable executable = session.build(std::move(*output));
+  return {file, run_executable(executable.path, file, options)};
+}
+
+} // namespace
+
+int test_command(const Options& options) {
+  const std::vector<Path> files = files_to_test(options);
+  std::vector<FileResults> results;
+  std::size_t tests = 0;
+  std::size_t failures = 0;
+  for (const Path& file : files) {
+    if (file != options.subject) write_standard_output(file.native() + ":\n");
+    const FileResults& latest = results.emplace_back(test_file(file, options));
+    tests += latest.tests.size();
+    failures += latest.failures();
+  }
+  if (tests == 0 && !options.test.filter.empty())
+    throw Failure::error("usage", fmt::format("no test's name holds `{}`", options.test.filter))
+        .help("`--filter` takes a part of the name, with its case and spaces");
+  write_standard_output(fmt::format("{} passed, {} failed\n", tests - failures, failures));
+  if (const Path report = options.test.junit; !report.empty()) {
+    if (report.has_parent_path()) make_folders(report.parent_path());
+    write_file(report, junit_xml(results));
+  }
+  return failures == 0 ? status::success : status::rejected;
+}
+
+} // namespace collet::driver
