@@ -96,7 +96,7 @@ std::vector<TestResult> run_executable(const Path& executable, const Path& file,
 /// A file that is rejected counts as one failed test.
 FileResults test_file(const Path& file, const Options& options) {
   Session session(file, options);
-  session.protect_inputs_from(options.test.junit);
+  session.protect_sources_from(options.test.junit);
   std::optional<emit::Output> output = session.generate(emit::Product::test_runner);
   if (!output) {
     write_standard_output(fmt::format("FAIL {} does not compile\n", file.native()));
