@@ -1,6 +1,7 @@
 """Collet's own suite: the configuration that users get, and the places of this checkout."""
 
 import os
+import platform
 import shlex
 import sys
 from pathlib import Path
@@ -25,3 +26,5 @@ config.substitutions += [
     ("%root", shlex.quote(str(root))),
     ("%prefix", shlex.quote(str(build))),
 ]
+if platform.freedesktop_os_release().get("ID") == "debian":
+    config.available_features.add("debian")
