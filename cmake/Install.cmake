@@ -4,7 +4,7 @@
 include(CMakePackageConfigHelpers)
 
 install(TARGETS collet collet_runtime EXPORT ColletTargets RUNTIME DESTINATION bin ARCHIVE DESTINATION lib/collet)
-install(TARGETS collet_http collet_json ARCHIVE DESTINATION lib/collet)
+install(TARGETS collet_http collet_json collet-clang DESTINATION lib/collet)
 install(DIRECTORY runtime/include/collet DESTINATION include)
 # `--debug` and `--sanitize` build the runtime again from its sources.
 install(DIRECTORY runtime/src runtime/std docs/errors share/lit DESTINATION share/collet PATTERN __pycache__ EXCLUDE)

@@ -27,4 +27,3 @@ target_compile_options(collet-clang PRIVATE -O0)
 set_source_files_properties(parse.cpp PROPERTIES COMPILE_DEFINITIONS COLLET_CLANG_DRIVER="${LLVM_PREFIX}/bin/clang++")
 
 add_dependencies(collet_toolchain collet-clang)
-install(TARGETS collet-clang DESTINATION lib/collet)
