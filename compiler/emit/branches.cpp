@@ -228,8 +228,12 @@ void Writer::for_each(const ir::ForEach& loop) {
                            type->is(subject_.unit.prelude.vec);
   const std::string view = fmt::format("rt::{}({})", changes ? "view_mut" : "view", whole.text);
   if (is_sequence && !takes && !locals_.is_left_out(loop.element)) {
-    locals_.set_declaration(loop.element,
-                            code_.open(fmt::format("for ({} : {})", locals_.introduce(loop.element), view)));
+    std::string variable = locals_.introduce(loop.element);
+    // The subject stays lent, so nobody can tell a large element from its copy.
+    if (const Type own = subject_.type_of(loop.element);
+        !own->is_scalar() && !locals_.is_reference(loop.element) && subject_.is_copy(own))
+      variable = const_qualified(subject_.spell(own)) + "& " + locals_.name(loop.element);
+    locals_.set_declaration(loop.element, code_.open(fmt::format("for ({} : {})", variable, view)));
   } else {
     const std::string position = locals_.fresh("position");
     code_.open(

@@ -29,7 +29,8 @@ constexpr std::string_view macros =
     "isgraph_l islower_l isprint_l ispunct_l isspace_l issubnormal isupper_l isxdigit_l le16toh le32toh "
     "le64toh linux major makedev math_errhandling minor offsetof pthread_cleanup_pop "
     "pthread_cleanup_pop_restore_np pthread_cleanup_push pthread_cleanup_push_defer_np sched_priority setjmp "
-    "sigsetjmp st_atime st_ctime st_mtime stderr stdin stdout strdupa strndupa toascii toascii_l unix va_arg "
+    "sigsetjmp st_atime st_ctime st_mtime stderr stdin stdout strdupa strndupa timeradd timerclear timercmp "
+    "timerisset timersub toascii toascii_l unix va_arg "
     "va_copy va_end va_start";
 
 constexpr std::string_view namespaces = "collet std";
