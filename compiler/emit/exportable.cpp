@@ -118,6 +118,12 @@ bool is_mirrored(Type type, const sema::Prelude& prelude) {
          !type->is(prelude.maybe) && !type->is(prelude.box);
 }
 
+bool is_enum(Type type) {
+  return type->is(TypeKind::named) && type->declaration->form == TypeForm::choice &&
+         std::ranges::all_of(type->declaration->variants,
+                             [](const sema::Variant& variant) { return variant.fields.empty(); });
+}
+
 void check_exports(const ir::Program& program, Diagnostics& diagnostics) {
   if (program.exports.empty()) return;
   Checker checker(*program.checked, diagnostics);

@@ -15,4 +15,7 @@ bool needs_runtime(const ir::Function& function);
 /// Whether the header defines a struct or an enum for the type.
 bool is_mirrored(sema::Type type, const sema::Prelude& prelude);
 
+/// Whether it is a union without fields, which is an `enum class` there.
+bool is_enum(sema::Type type);
+
 } // namespace collet::emit

@@ -58,7 +58,8 @@ std::string Library::parameter_type(const sema::Parameter& parameter, bool is_qu
     return mirror_.standard("string_view", "string_view");
   const std::string spelled = mirror_.spell(type, is_qualified);
   if (parameter.mode == Mode::inout) return spelled + "&";
-  const bool is_small = type->is_scalar() || type->is(TypeKind::view) || type->is(unit_.prelude.duration);
+  const bool is_small =
+      type->is_scalar() || is_enum(type) || type->is(TypeKind::view) || type->is(unit_.prelude.duration);
   return is_small ? spelled : "const " + spelled + "&";
 }
 

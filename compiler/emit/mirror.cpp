@@ -13,12 +13,6 @@ using sema::TypeKind;
 
 bool is_choice(Type type) { return type->declaration->form == sema::TypeForm::choice; }
 
-bool is_enum(Type type) {
-  return is_choice(type) &&
-         std::ranges::all_of(type->declaration->variants,
-                             [](const sema::Variant& variant) { return variant.fields.empty(); });
-}
-
 } // namespace
 
 std::string Mirror::standard(std::string_view header, std::string_view name) {

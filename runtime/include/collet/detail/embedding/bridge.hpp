@@ -25,12 +25,12 @@ struct AddressVisitor {
 };
 
 /// References to the items of a tuple.
-template <class... T> std::tuple<const T&...> items_of(const Tuple<T...>& tuple) {
+template <class... T, usize... Position>
+std::tuple<const T&...> items_of(const Tuple<T...>& tuple, std::index_sequence<Position...>) {
   const void* addresses[sizeof...(T)];
   AddressVisitor visitor{addresses};
   Tuple<T...>::visit(visitor, tuple);
-  const void** next = addresses;
-  return {*static_cast<const T*>(*next++)...};
+  return {*static_cast<const T*>(addresses[Position])...};
 }
 
 /// `copy(to, from)` works in either direction. `Derived` adds it for a library's records and unions.
@@ -111,7 +111,8 @@ template <class Derived> struct Bridge {
     std::apply([&](const U&... items) { to = {as<T>(items)...}; }, from);
   }
   template <class... T, class... U> static void copy(std::tuple<T...>& to, const Tuple<U...>& from) {
-    std::apply([&](const U&... items) { to = std::tuple<T...>(as<T>(items)...); }, items_of(from));
+    std::apply([&](const U&... items) { to = std::tuple<T...>(as<T>(items)...); },
+               items_of(from, std::index_sequence_for<U...>()));
   }
 
   /// The `Result` for C++ that holds `error`, which is an `Own`, as a `Public`.
