@@ -62,12 +62,14 @@ BlockCache::Batch carve(usize block_bytes, usize count) {
   return batch;
 }
 
-[[gnu::noinline]] void* allocate_as_guest(usize bytes) {
+[[gnu::noinline]] void* allocate_uncached(usize bytes) {
+  if (bytes > largest_cached) return allocate(bytes);
   const std::lock_guard guard(depot().guest_mutex);
   return depot().guest_cache.allocate(bytes);
 }
 
-[[gnu::noinline]] void free_as_guest(void* block, usize bytes) {
+[[gnu::noinline]] void free_uncached(void* block, usize bytes) noexcept {
+  if (bytes > largest_cached) return deallocate(block);
   const std::lock_guard guard(depot().guest_mutex);
   depot().guest_cache.free(block, bytes);
 }
@@ -81,33 +83,32 @@ BlockCache::~BlockCache() {
   }
 }
 
-void BlockCache::refill(usize size_class) {
+void* BlockCache::refill_and_allocate(usize size_class) {
   Batch& batch = current_[size_class];
   batch = std::exchange(spare_[size_class], {});
   if (batch.first == nullptr) batch = withdraw(size_class);
-  if (batch.first != nullptr) return;
   const usize block_bytes = size_class * granule;
-  batch = carve(block_bytes, std::min(batch_size, slab_bytes / block_bytes));
+  if (batch.first == nullptr) batch = carve(block_bytes, std::min(batch_size, slab_bytes / block_bytes));
+  return pop(batch);
 }
 
-void BlockCache::set_aside(usize size_class) {
-  deposit(size_class, std::exchange(spare_[size_class], std::exchange(current_[size_class], {})));
+void BlockCache::set_aside(usize size_class) noexcept {
+  Batch full = std::exchange(current_[size_class], {});
+  current_[size_class] = {new (pop(full)) Block{nullptr}, 1};
+  deposit(size_class, std::exchange(spare_[size_class], full));
 }
 
 void* allocate_block(usize bytes) {
   Executor* executor = this_executor;
-  if (executor != nullptr) executor->last_block_size = bytes;
-  if (bytes > largest_cached) return allocate(bytes);
-  return executor != nullptr ? executor->blocks.allocate(bytes) : allocate_as_guest(bytes);
+  if (executor == nullptr) return allocate_uncached(bytes);
+  executor->last_block_size = bytes;
+  return bytes <= largest_cached ? executor->blocks.allocate(bytes) : allocate_uncached(bytes);
 }
 
 void free_block(void* block, usize bytes) noexcept {
-  if (bytes > largest_cached)
-    deallocate(block);
-  else if (Executor* executor = this_executor)
-    executor->blocks.free(block, bytes);
-  else
-    free_as_guest(block, bytes);
+  Executor* executor = this_executor;
+  return executor != nullptr && bytes <= largest_cached ? executor->blocks.free(block, bytes)
+                                                        : free_uncached(block, bytes);
 }
 
 } // namespace collet::detail

@@ -28,26 +28,26 @@ public:
 
   void* allocate(usize bytes) {
     Batch& batch = current_[class_of(bytes)];
-    if (batch.first == nullptr) [[unlikely]]
-      refill(class_of(bytes));
-    --batch.count;
-    return std::exchange(batch.first, batch.first->next);
+    return batch.first != nullptr ? pop(batch) : refill_and_allocate(class_of(bytes));
   }
 
-  void free(void* memory, usize bytes) {
+  void free(void* memory, usize bytes) noexcept {
     Batch& batch = current_[class_of(bytes)];
-    if (batch.count == batch_size) [[unlikely]]
-      set_aside(class_of(bytes));
     batch.first = new (memory) Block{batch.first};
-    ++batch.count;
+    if (++batch.count > batch_size) [[unlikely]]
+      set_aside(class_of(bytes));
   }
 
 private:
   static constexpr usize batch_size = 256;
 
   static usize class_of(usize bytes) { return (bytes + granule - 1) / granule; }
-  void refill(usize size_class);
-  void set_aside(usize size_class);
+  static void* pop(Batch& batch) {
+    --batch.count;
+    return std::exchange(batch.first, batch.first->next);
+  }
+  [[gnu::noinline]] void* refill_and_allocate(usize size_class);
+  [[gnu::noinline]] void set_aside(usize size_class) noexcept;
 
   Batch current_[classes];
   /// A full batch, so that work at the edge of one does not visit the depot each time.

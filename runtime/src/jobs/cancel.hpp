@@ -81,7 +81,15 @@ inline void finish_leaving(Job& job, const Zone& zone) {
   if (zone.saw_inherited) see_cancellation(job);
 }
 
-/// Tells the observer and the listeners of the current task's new state.
-void announce(Job& job, TaskState state) noexcept;
+/// By the task itself, before its body. False if it was cancelled first, and must not run.
+inline bool begin_job(Job& job) {
+  if (is_cancelled(job) && !job.traits.always_runs) [[unlikely]] {
+    see_cancellation(job);
+    return false;
+  }
+  job.state.store(TaskState::Active, Order::relaxed);
+  announce(job, TaskState::Active);
+  return true;
+}
 
 } // namespace collet::detail

@@ -4,6 +4,8 @@
 #include "jobs/block_cache.hpp"
 #include "jobs/job.hpp"
 
+#include <algorithm>
+
 namespace collet::detail {
 
 enum class Counter : u8 { created, cancel_requested, failed, completed, cancelled, wait_began, wait_ended };
@@ -56,19 +58,25 @@ public:
 };
 
 /// Set before the first worker starts, or never.
-extern Observer* observer;
+[[gnu::visibility("hidden")]] extern Observer* observer;
 
 /// For a task that has not ended.
-inline void count(Job& job, Counter counter) {
-  if (job.traits.internal) return;
-  if (Executor* executor = this_executor) {
-    AtomicCell<u64>& cell = executor->counters[static_cast<usize>(counter)];
-    cell.store(cell.load(Order::relaxed) + 1, Order::relaxed);
-  } else {
-    count_from_outside(*job.scope->scheduler, counter);
-  }
+inline void count(Executor& executor, Job& job, Counter counter) {
+  if (job.traits.internal) [[unlikely]]
+    return;
+  AtomicCell<u64>& cell = executor.counters[static_cast<usize>(counter)];
+  cell.store(cell.load(Order::relaxed) + 1, Order::relaxed);
   if (observer != nullptr) [[unlikely]]
     observer->counted(job, counter);
+}
+/// The same on any thread.
+void count(Job& job, Counter counter) noexcept;
+
+void tell_of_state(Job& job, TaskState state) noexcept;
+/// Tells the observer and the listeners of the current task's new state.
+inline void announce(Job& job, TaskState state) {
+  if (observer != nullptr || job.environment != nullptr) [[unlikely]]
+    tell_of_state(job, state);
 }
 
 /// The end of an operation that did not block. True if the task has had its turn.
@@ -78,7 +86,17 @@ inline bool spend_budget(Executor& executor) {
   return true;
 }
 
-/// Accounts for a new frame, and ends the program if the calls that lead to it cannot be finite.
-void measure_depth(Frame& frame, const Frame* caller, Site site) noexcept;
+[[noreturn, gnu::cold]] void report_endless_recursion(Site site) noexcept;
+
+/// Accounts for a new frame, and ends the program if the calls that lead to it can hardly be finite.
+inline void measure_depth(const Executor& executor, Frame& frame, const Frame& caller, Site site) {
+  // Room for five million frames, or for 2 GiB of large ones.
+  constexpr usize deepest_chain = usize{2} << 30;
+  constexpr usize least_frame = 400;
+  // The frame is nearly always the block that was allocated last.
+  frame.depth = caller.depth + std::max(executor.last_block_size, least_frame);
+  if (frame.depth > deepest_chain) [[unlikely]]
+    report_endless_recursion(site);
+}
 
 } // namespace collet::detail

@@ -44,13 +44,13 @@ void reclaim_failure(Job& owner, Job& job) {
   owner.wait.set_interrupted(scope.inherited.load(Order::relaxed) != not_cancelled);
 }
 
-void hold_again(Job& owner, Job& job) {
+[[gnu::noinline]] void hold_again(Job& owner, Job& job) {
   const Locked guard(owner.lock);
   if (job.standing.listed) reclaim_failure(owner, job);
   job.standing.claim = Claim::held;
 }
 
-bool suspend_for(Job& child, const char* what, Site site, Progress& progress) {
+[[gnu::always_inline]] inline bool suspend_for(Job& child, const char* what, Site site, Progress& progress) {
   Executor& executor = *this_executor;
   Job& owner = *executor.job;
   progress = Progress::cancelled;
@@ -71,14 +71,47 @@ bool suspend_for(Job& child, const char* what, Site site, Progress& progress) {
 }
 
 /// False if the wait was cancelled.
-bool resume_from(Job& child, Progress progress) {
-  if (progress == Progress::ready) return true;
+bool has_resumed(Progress progress) {
+  return progress == Progress::ready || (progress == Progress::parked && resume_owner(*this_executor->job));
+}
+
+void abandon_wait(Job& child) {
   Job& owner = current_job();
-  if (progress == Progress::parked && resume_owner(owner)) return true;
   see_cancellation(owner);
   const Locked guard(owner.lock);
   child.standing.awaited = false;
-  return false;
+}
+
+bool has_completed(const Job& job) { return job.state.load(Order::acquire) == TaskState::Completed; }
+
+[[gnu::noinline]] Error join_without_value(Job& child, bool resumed) {
+  if (!resumed) {
+    abandon_wait(child);
+    Canceller().cancel_job(child, current_reason(current_job()));
+    return Error::make(errors::Cancelled{});
+  }
+  if (child.standing.listed) {
+    const Locked guard(current_job().lock);
+    if (!child.standing.raised) unlist_failure(*child.scope, child);
+  }
+  return join_error(child, child.standing.watched);
+}
+
+[[gnu::noinline]] Error use_without_value(Job& child, bool resumed, Site site) {
+  if (!resumed) {
+    abandon_wait(child);
+  } else if (child.state.load(Order::acquire) != TaskState::Failed) {
+    return unwind_for_cancelled_task(site);
+  } else if (child.standing.listed) {
+    {
+      const Locked guard(current_job().lock);
+      child.standing.raised = true;
+      child.scope->used_failed_value = true;
+    }
+    // If the failure has cancelled the block just now, the block has seen that.
+    may_proceed(*this_executor);
+  }
+  return Error::unwind();
 }
 
 struct ValueReady {
@@ -105,8 +138,10 @@ Error join_error(Job& job, bool shared) {
 }
 
 void Handle::give_up() noexcept {
-  weaken_claim(*job_, Claim::none);
-  if (has_ended(*job_) && !job_->standing.watched) drop_value(*job_);
+  if (is_in_scope(*job_)) weaken_claim(*job_, Claim::none);
+  // The last holder drops the value with the record.
+  if (job_->references.load(Order::acquire) != 1 && has_ended(*job_) && !job_->standing.watched)
+    drop_value(*job_);
   detail::release(*job_);
 }
 
@@ -142,31 +177,13 @@ bool ChildWait::suspend_for_value(Job& child) noexcept {
 }
 
 Error ChildWait::finish_join(Job& child) {
-  if (!resume_from(child, progress_)) {
-    Canceller().cancel_job(child, current_reason(current_job()));
-    return Error::make(errors::Cancelled{});
-  }
-  if (child.standing.listed) {
-    const Locked guard(current_job().lock);
-    if (!child.standing.raised) unlist_failure(*child.scope, child);
-  }
-  return join_error(child, child.standing.watched);
+  const bool resumed = has_resumed(progress_);
+  return resumed && has_completed(child) ? Error() : join_without_value(child, resumed);
 }
 
 Error ChildWait::finish_value(Job& child) {
-  if (!resume_from(child, progress_)) return Error::unwind();
-  const TaskState state = child.state.load(Order::acquire);
-  if (state == TaskState::Completed) return {};
-  if (state != TaskState::Failed) return unwind_for_cancelled_task(site_);
-  if (!child.standing.listed) return Error::unwind();
-  {
-    const Locked guard(current_job().lock);
-    child.standing.raised = true;
-    child.scope->used_failed_value = true;
-  }
-  // If the failure has cancelled the block just now, the block has seen that.
-  may_proceed(*this_executor);
-  return Error::unwind();
+  const bool resumed = has_resumed(progress_);
+  return resumed && has_completed(child) ? Error() : use_without_value(child, resumed, site_);
 }
 
 Async<Unit> await_all(const Vec<Handle>& handles, Site site) {

@@ -19,20 +19,6 @@ void destroy(Job& job) {
 
 } // namespace
 
-Job& make_job(TaskBody body, Site site, Claim claim, Environment* environment) noexcept {
-  Job& job = *new (allocate_block(job_size + body.type->size)) Job;
-  new (&outcome_of(job)) Outcome;
-  if (body.type->construct_value != nullptr) body.type->construct_value(job);
-  body.frame->outcome = &outcome_of(job);
-  job.frame = body.frame;
-  job.type = body.type;
-  job.site = site;
-  job.environment = environment;
-  job.standing.claim = claim;
-  job.references.store(claim == Claim::none ? 1 : 2, Order::relaxed);
-  return job;
-}
-
 void release(Job& job) noexcept {
   // The last holder is alone, so it needs no read-modify-write.
   if (job.references.load(Order::acquire) == 1 || job.references.fetch_sub(1, Order::acquire_release) == 1)
@@ -45,21 +31,17 @@ void drop_value(Job& job) noexcept {
   job.type->construct_value(job);
 }
 
-bool begin_job(Job& job) noexcept {
-  if (is_cancelled(job) && !job.traits.always_runs) {
-    see_cancellation(job);
-    return false;
-  }
-  job.state.store(TaskState::Active, Order::relaxed);
-  announce(job, TaskState::Active);
-  return true;
+void count(Job& job, Counter counter) noexcept {
+  if (Executor* executor = this_executor) return count(*executor, job, counter);
+  if (job.traits.internal) return;
+  count_from_outside(*job.scope->scheduler, counter);
+  if (observer != nullptr) observer->counted(job, counter);
 }
 
-void announce(Job& job, TaskState state) noexcept {
+void tell_of_state(Job& job, TaskState state) noexcept {
   if (job.traits.internal) return;
-  if (observer != nullptr) [[unlikely]]
-    observer->changed(job, state);
-  if (job.environment != nullptr && job.environment->hears_task_changes) [[unlikely]]
+  if (observer != nullptr) observer->changed(job, state);
+  if (job.environment != nullptr && job.environment->hears_task_changes)
     offer_event(job.environment, Event::make(events::TaskChanged{state}));
 }
 

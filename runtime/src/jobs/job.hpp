@@ -129,12 +129,10 @@ void drop_value(Job& job) noexcept;
 /// A record for `body` that is in no scope yet. It takes over `environment`'s count.
 Job& make_job(TaskBody body, Site site, Claim claim, Environment* environment) noexcept;
 /// Puts the task in its scope, from where cancellation reaches it. It has yet to be scheduled.
-void attach(ScopeZone& scope, Job& job, CancelReason cancellation = not_cancelled) noexcept;
+void attach(ScopeZone& scope, Job& job) noexcept;
 /// The same two steps for a task that the scope's own block starts.
 Job& make_child(ScopeZone& scope, Claim claim, TaskBody body, Site site) noexcept;
 void attach_child(ScopeZone& scope, Job& job) noexcept;
-/// By the task itself, before its body. False if it was cancelled first, and must not run.
-bool begin_job(Job& job) noexcept;
 /// By the task's worker, after its last frame has returned.
 void end_job(Job& job) noexcept;
 

@@ -37,10 +37,20 @@ void wind_down(ScopeZone& scope, Canceller& canceller);
 /// Whether what `scope.waiting` names has come about.
 bool is_satisfied(const ScopeZone& scope);
 
-/// Suspends the owner until its scope or `child` says so. False if it is cancelled.
-bool park_owner(Job& owner, const char* what, Site site, bool shielded);
+/// Suspends the owner until one of its tasks ends the wait. False if it is cancelled.
+inline bool park_owner(Job& owner, const char* what, Site site, bool shielded) {
+  owner.frame->waiting_for = what;
+  owner.frame->site = site;
+  if (!owner.wait.park_under_lock(shielded)) return false;
+  count(*this_executor, owner, Counter::wait_began);
+  return true;
+}
+
 /// After `park_owner`, without the lock. False if the wait was cancelled.
-bool resume_owner(Job& owner);
+inline bool resume_owner(Job& owner) {
+  count(*this_executor, owner, Counter::wait_ended);
+  return owner.wait.decision() != Wait::cancelled;
+}
 
 /// The unwinding error for code that needs the value of a task that was cancelled.
 Error unwind_for_cancelled_task(Site site);

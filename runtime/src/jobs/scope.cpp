@@ -1,20 +1,10 @@
 // Entering a scope, starting its tasks, and the waits of its block.
 #include "collet/detail/values/format.hpp"
-#include "jobs/environment.hpp"
 #include "jobs/output.hpp"
 #include "jobs/policy.hpp"
 
 namespace collet::detail {
 namespace {
-
-/// Needs the owner's lock.
-CancelReason starting_cancellation(ScopeZone& scope, Job& job) {
-  const CancelReason inherited = scope.inherited.load(Order::relaxed);
-  job.standing.cancelled_from_outside = inherited != not_cancelled;
-  if (inherited != not_cancelled || job.traits.spared) return inherited;
-  if (scope.fatal_failures != 0 && failure_cancels(job.traits)) return CancelReason::Failure;
-  return scope.winner != nullptr ? CancelReason::Requested : not_cancelled;
-}
 
 bool suspend_until(ScopeZone& scope, ScopeZone::Waiting condition, const char* what, Site site,
                    Progress& progress) {
@@ -69,58 +59,6 @@ Result<Job*> race_result(ScopeZone& scope, Site site) {
 }
 
 } // namespace
-
-bool park_owner(Job& owner, const char* what, Site site, bool shielded) {
-  owner.frame->waiting_for = what;
-  owner.frame->site = site;
-  if (!owner.wait.park_under_lock(shielded)) return false;
-  count(owner, Counter::wait_began);
-  return true;
-}
-
-bool resume_owner(Job& owner) {
-  count(owner, Counter::wait_ended);
-  return owner.wait.decision() != Wait::cancelled;
-}
-
-void attach(ScopeZone& scope, Job& job, CancelReason cancellation) noexcept {
-  job.scope = &scope;
-  job.zone = &scope;
-  count(job, Counter::created);
-
-  const Locked guard(scope.owner->lock);
-  if (const CancelReason given = starting_cancellation(scope, job); given != not_cancelled)
-    cancellation = given;
-  if (cancellation != not_cancelled) [[unlikely]] {
-    job.cancellation.store(cancellation, Order::relaxed);
-    job.wait.set_interrupted(true);
-    count(job, Counter::cancel_requested);
-  }
-  job.order = scope.spawned++;
-  append(scope.children, job);
-  if (job.traits.internal) return;
-  ++scope.tasks;
-  if (!job.traits.background) ++scope.foreground;
-}
-
-Job& make_child(ScopeZone& scope, Claim claim, TaskBody body, Site site) noexcept {
-  Job& owner = *scope.owner;
-  assert(&owner == current_job_if_any() && scope.entered && !scope.closing);
-  measure_depth(*body.frame, owner.frame, site);
-  return make_job(body, site, claim, share(owner.environment));
-}
-
-void attach_child(ScopeZone& scope, Job& job) noexcept {
-  const bool cancelled = std::exchange(scope.next_starts_cancelled, false);
-  attach(scope, job, cancelled ? current_reason(*scope.owner) : not_cancelled);
-}
-
-Job* start_task(ScopeZone& scope, Claim claim, TaskBody body, Site site) noexcept {
-  Job& job = make_child(scope, claim, body, site);
-  attach_child(scope, job);
-  schedule(job);
-  return &job;
-}
 
 Scope::Scope(Policy policy, Site site) noexcept {
   Job& job = current_job();

@@ -41,14 +41,14 @@ void keep_failure(ScopeZone& scope, Job& job) {
   job.standing.raised = is_fatal(scope, job) && job.standing.claim != Claim::held;
 }
 
-void apply_failure(ScopeZone& scope, Job& job, Canceller& canceller) {
+[[gnu::noinline]] void apply_failure(ScopeZone& scope, Job& job, Canceller& canceller) {
   if (!is_fatal(scope, job) && !(scope.policy == Policy::race && outcome_of(job).error.is_panic())) return;
   if (scope.fatal_failures++ == 0) canceller.cancel_children(scope, CancelReason::Failure, failure_cancels);
   if (job.standing.raised) canceller.cancel_zone(scope, CancelReason::Failure);
 }
 
-void apply_success(ScopeZone& scope, Job& job, Canceller& canceller) {
-  if (scope.policy != Policy::race || scope.winner != nullptr || job.traits.internal) return;
+[[gnu::noinline]] void win_race(ScopeZone& scope, Job& job, Canceller& canceller) {
+  if (scope.winner != nullptr || job.traits.internal) return;
   scope.winner = &job;
   canceller.cancel_children(scope, CancelReason::Requested, [](JobTraits) { return true; });
 }
@@ -83,6 +83,8 @@ bool log_if_unjoinable(Job& job) {
 struct Published {
   Job* woken_owner = nullptr;
   bool watched = false;
+  /// The count for running has been given up already, so the record may be gone.
+  bool released = false;
 };
 
 /// Needs the lock of the scope's owner, which it gives up for the time of the drop.
@@ -94,8 +96,9 @@ void drop_unclaimed_value(Job& job) {
   job.scope->owner->lock.lock();
 }
 
-/// After this the scope may be gone.
-Published publish(Job& job, TaskState state, bool keeps_failure, Canceller& canceller) {
+/// After this the scope may be gone. It is inlined so that the plain case loses the branches of the others.
+[[gnu::always_inline]] inline Published publish(Job& job, TaskState state, bool keeps_failure,
+                                                Canceller& canceller) {
   ScopeZone& scope = *job.scope;
   const Locked guard(scope.owner->lock);
   drop_unclaimed_value(job);
@@ -104,15 +107,46 @@ Published publish(Job& job, TaskState state, bool keeps_failure, Canceller& canc
   const JobStanding standing = job.standing;
   job.standing.awaited = false;
   if (keeps_failure) keep_failure(scope, job);
+  if (state == TaskState::Completed && scope.policy == Policy::race) win_race(scope, job, canceller);
+  // Then the only other count is a handle's, which stays until its holder has this lock or sees the end.
+  const bool released =
+      !keeps_failure && standing.claim != Claim::none && !standing.watched && job.extension == nullptr;
+  if (released) job.references.store(1, Order::relaxed);
   job.state.store(state, Order::release);
   if (keeps_failure) apply_failure(scope, job, canceller);
-  if (state == TaskState::Completed) apply_success(scope, job, canceller);
   if (scope.closing) wind_down(scope, canceller);
 
   Job* owner = decide_owner(scope, standing.awaited);
   // An owner that waits for all its tasks is best served depth first.
   if (scope.waiting == ScopeZone::Waiting::end) prefer(sibling != nullptr ? *sibling : *scope.children.first);
-  return {owner, standing.watched};
+  return {owner, standing.watched, released};
+}
+
+[[gnu::always_inline]] inline void end_as(Job& job, TaskState state, bool keeps_failure,
+                                          Extension* extension) {
+  Executor& executor = *this_executor;
+  count(executor, job, counter_for(state));
+  announce(job, state);
+  if (extension != nullptr) extension->ending(job, state);
+  if (job.environment != nullptr) release(std::exchange(job.environment, nullptr));
+
+  Published published;
+  {
+    Canceller canceller;
+    published = publish(job, state, keeps_failure, canceller);
+    executor.job = nullptr;
+    if (extension != nullptr) extension->ended(job, state);
+  }
+  if (published.watched) wake_watchers(job);
+  if (!published.released) release(job);
+  if (published.woken_owner != nullptr) schedule_next(*published.woken_owner);
+}
+
+[[gnu::noinline]] void end_unusually(Job& job) {
+  const TaskState state = final_state(job);
+  const bool failed = state == TaskState::Failed;
+  if (failed) note_spawn_site(job);
+  end_as(job, state, failed && !job.traits.detached && !log_if_unjoinable(job), job.extension);
 }
 
 } // namespace
@@ -140,25 +174,9 @@ bool is_satisfied(const ScopeZone& scope) {
 
 void end_job(Job& job) noexcept {
   assert(job.zone == job.scope && !has_ended(job));
-  const TaskState state = final_state(job);
-  const bool failed = state == TaskState::Failed;
-  if (failed) note_spawn_site(job);
-  const bool keeps_failure = failed && !job.traits.detached && !log_if_unjoinable(job);
-  count(job, counter_for(state));
-  announce(job, state);
-  if (job.extension != nullptr) job.extension->ending(job, state);
-  if (job.environment != nullptr) release(std::exchange(job.environment, nullptr));
-
-  Published published;
-  {
-    Canceller canceller;
-    published = publish(job, state, keeps_failure, canceller);
-    if (job.extension != nullptr) job.extension->ended(job, state);
-  }
-  this_executor->job = nullptr;
-  if (published.watched) wake_watchers(job);
-  release(job);
-  if (published.woken_owner != nullptr) schedule_next(*published.woken_owner);
+  if (outcome_of(job).error || job.notes.saw_cancellation || job.extension != nullptr)
+    return end_unusually(job);
+  end_as(job, TaskState::Completed, false, nullptr);
 }
 
 } // namespace collet::detail

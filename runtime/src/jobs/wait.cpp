@@ -27,7 +27,7 @@ Waker Wait::open(const char* what, Site site) noexcept {
   job.frame->waiting_for = what;
   job.frame->site = site;
   result_ = undecided;
-  count(job, Counter::wait_began);
+  count(*this_executor, job, Counter::wait_began);
   job.wait.open_wait();
   return Waker(&job);
 }
@@ -41,7 +41,7 @@ bool Wait::park_shielded() noexcept { return current_job().wait.park(true); }
 
 u32 Wait::read_decision() noexcept {
   Job& job = current_job();
-  count(job, Counter::wait_ended);
+  count(*this_executor, job, Counter::wait_ended);
   result_ = job.wait.decision();
   if (result_ == cancelled) see_cancellation(job);
   return result_;

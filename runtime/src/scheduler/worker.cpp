@@ -1,6 +1,7 @@
 // A worker's life while it has tasks to run.
 #include "scheduler/worker.hpp"
 
+#include "jobs/cancel.hpp"
 #include "scheduler/scheduler.hpp"
 #include "scheduler/simulation.hpp"
 

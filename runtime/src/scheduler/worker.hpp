@@ -48,12 +48,13 @@ private:
     u64 polls_seen;
   };
 
-  void execute(Job& task);
-  Job* next_job();
-  Job* next_simulated_job(Job* yielding);
-  void attend_to_others();
-  void relieve_stalled_workers();
-  Job* step_aside(Job* yielding);
+  // Both are the body of the loop in `run`.
+  [[gnu::always_inline]] inline void execute(Job& task);
+  [[gnu::always_inline]] inline Job* next_job();
+  [[gnu::noinline]] Job* next_simulated_job(Job* yielding);
+  [[gnu::noinline]] void attend_to_others();
+  [[gnu::noinline]] void relieve_stalled_workers();
+  [[gnu::noinline]] Job* step_aside(Job* yielding);
   void make_progress() { progress_.store(progress() + 1, Order::relaxed); }
 
   // In idle.cpp.
