@@ -167,7 +167,11 @@ void Builder::overwrite(const ir::Assign& assign) {
   const Duty duty = shapes_.of(assign.value.type).duty;
   if (duty == Duty::none) return;
   if (slot(local).duty != Duty::none)
-    lose(local, Loss::overwritten, assign.place_span);
+    emit({.action = Action::lose,
+          .loss = Loss::overwritten,
+          .slot = local,
+          .span = assign.place_span,
+          .steps = assign.place.steps});
   else if (duty == Duty::linear)
     misuse_.linear_overwritten(assign);
 }
@@ -221,7 +225,7 @@ void Builder::loop(const ir::Statement& statement, const ir::Block& body, ir::Lo
   const BlockId after = new_block();
   go(head);
   start(head);
-  if (statement.kind == Kind::for_range) connect(after, Reason::loop_ends, statement.span);
+  if (statement.kind == Kind::for_range) connect(after, Reason::loop_ends, keyword(statement, "for"));
   frames_.emplace_back();
   block(body, given);
   close_target(statement, after, head);
@@ -244,7 +248,7 @@ void Builder::for_each(const ir::ForEach& statement) {
   go(head);
   start(head);
   access(Access::read, position, subject.span);
-  connect(done, Reason::loop_ends, statement.span);
+  connect(done, Reason::loop_ends, keyword(statement, "for"));
   if (element.is_reference || shapes_.of(element.type).has_handle()) gather(operands_, subject, true);
   if (element.duty != Duty::none) {
     emit(Action::owe, operands_, element.span);

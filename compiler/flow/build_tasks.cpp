@@ -9,6 +9,7 @@ void Builder::parallel(const ir::Parallel& statement) {
   ++scope_depth_;
   const OpenScope scope{&statement, holder_of(statement, SlotKind::scope),
                         std::exchange(is_cancellable_, true)};
+  slot(scope.slot).span = keyword(statement, "scope");
   for (const ir::Listener& listener : statement.listeners)
     lend_to_tasks(scope.slot, listener.callee, listener.captures, statement.span);
   frames_.emplace_back();
@@ -81,7 +82,7 @@ void Builder::timeout(const ir::Timeout& statement) {
   const BlockId handler = new_block();
   const BlockId after = new_block();
   close_frame([&](const Exit& exit) {
-    if (exit.kind != ExitKind::panic) replace(exit, handler, Reason::deadline, statement.span);
+    if (exit.kind != ExitKind::panic) replace(exit, handler, Reason::deadline, keyword(statement, "scope"));
     if (exit.kind == ExitKind::fall) go(after);
     if (exit.kind == ExitKind::unwind && !was_cancellable) go(none);
   });
@@ -117,7 +118,7 @@ void Builder::select(const ir::Select& statement) {
   access(Access::read, waiting, statement.span);
   emit(Action::clear, waiting);
   fork_panic();
-  if (ir::may_unwind(statement)) fork_unwind(statement.span);
+  if (ir::may_unwind(statement)) fork_unwind(keyword(statement, "select"));
 
   const BlockId from = current_;
   const BlockId after = new_block();

@@ -10,6 +10,11 @@
 
 namespace collet::flow {
 
+/// The first word of a statement that may span many lines.
+inline Span keyword(const ir::Statement& statement, std::string_view word) {
+  return {statement.span.begin, statement.span.begin + static_cast<std::uint32_t>(word.size())};
+}
+
 /// Where control is heading while it passes through cleanup.
 struct Exit {
   ExitKind kind = ExitKind::fall;

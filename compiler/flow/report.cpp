@@ -127,8 +127,7 @@ private:
     const Event& use = event(finding.event);
     const Slot& holder = slot(finding.holder);
     if (holder.kind == SlotKind::scope)
-      diagnostic.label(holder.span.first_character(),
-                       "the loan lasts until this scope has waited for its tasks");
+      diagnostic.label(holder.span, "the loan lasts until this scope has waited for its tasks");
     else if (holder.kind == SlotKind::local)
       diagnostic.label(use.span, format("{} is used here{}", name(finding.holder, {}, "the loan"),
                                         use.defer                       ? ", when the block ends"
@@ -145,7 +144,8 @@ private:
     std::string_view borrower;
     if (holder == SlotKind::scope) {
       borrower = " to a task";
-      help = loan.is_mutable ? "give each task its own part, with `split_at_mut`, or use it after the scope"
+      help = loan.is_mutable ? "use it after the scope; tasks can share an `Atomic`, a `Mutex`, or the parts "
+                               "from `split_at_mut`"
                              : "do this after the scope, or give the task a value of its own";
     } else if (holder == SlotKind::loop) {
       borrower = " to a loop";
@@ -232,7 +232,7 @@ private:
     Diagnostic& diagnostic =
         diagnostics_.error("handle-escapes", store.span, "a task handle cannot leave the scope of its task")
             .here(format("the handle goes to {}", name(store.slot, {}, "the code around the scope")))
-            .label(slot(loan.owner).span.first_character(), "the task belongs to this scope")
+            .label(slot(loan.owner).span, "the task belongs to this scope")
             .help(
                 "keep the handle in a variable of the scope's block, join it there, and pass on the result");
     if (!slot(store.slot).name.empty()) diagnostic.label(slot(store.slot).span, "declared outside the scope");
@@ -250,14 +250,17 @@ private:
     return "it ends here";
   }
 
-  static std::string_view linear_help(const Event& loss, const Edge* exit) {
+  [[nodiscard]] std::string_view linear_help(const Event& loss, const Edge* exit) const {
+    if (loss.loss == Loss::overwritten && (slot(loss.slot).is_reference || !loss.steps.empty()))
+      return "`replace(inout place, new)` gives the old value back, to be consumed";
     if (loss.loss == Loss::overwritten) return "consume the old value before the assignment";
     if (loss.loss == Loss::replaced)
       return "keep the value in a variable with an `errdefer` that consumes it, outside this, and return "
              "that";
     if (exit && exit->reason == Reason::cancelled)
       return "consume it in a `defer` or an `errdefer`, or hold off cancellation with `shield { … }`";
-    if (exit && exit->reason >= Reason::check_fails) return "consume it in a `defer` or an `errdefer`";
+    if (exit && (exit->reason >= Reason::check_fails || loss.exit == ExitKind::returned_error))
+      return "consume it in a `defer` or an `errdefer`";
     return "on every path, pass it by value, return it or take it apart; a `defer` covers all paths";
   }
 
@@ -269,11 +272,12 @@ private:
     const bool is_forgotten = loss.loss == Loss::ended && !subject.is_moved && !subject.name.empty();
     const Trace path = trace(graph_, solution_, finding);
     const bool is_never = is_forgotten && !path.choice;
-    const Edge* exit = is_never ? nullptr : path.exit;
+    const bool is_only_exit = !path.choice && subject.name.empty() && loss.exit == ExitKind::success;
+    const Edge* exit = is_never || is_only_exit ? nullptr : path.exit;
     const Edge* primary = path.choice && (!exit || exit->reason == Reason::returns) ? path.choice : exit;
     const Span span = is_never ? subject.span : primary ? primary->span : loss.span;
 
-    const std::string what = name(loss.slot, {}, format("a `{}`", sema::to_string(subject.type)));
+    const std::string what = name(loss.slot, loss.steps, format("a `{}`", sema::to_string(subject.type)));
     const std::string_view extent = is_never ? "never" : "not";
     const std::string_view paths = primary ? " on every path" : "";
     Diagnostic& diagnostic =
@@ -285,7 +289,8 @@ private:
     if (is_never)
       diagnostic.here("declared here").label(loss.span, "it ends here");
     else if (primary)
-      diagnostic.here(format("{} {}", is_linear ? "it is lost" : "it is left", describe(primary->reason)));
+      diagnostic.here(
+          format("{} {}", is_linear ? "it is lost" : "it is forgotten", describe(primary->reason)));
     else
       diagnostic.here(std::string(describe_loss(loss.loss)));
     if (path.choice && primary != path.choice)
@@ -299,7 +304,7 @@ private:
   [[nodiscard]] std::string_view handle_help(const Slot& handle) const {
     if (handle.type->is(program_.prelude.vec))
       return "join or cancel each handle in a `for h in move handles` that runs to its end";
-    return "call `join()` or `cancel()` on that path, or write `spawn` as a statement to leave the task to "
+    return "call `join()` or `cancel()` on every path, or write `spawn` as a statement to leave the task to "
            "the scope";
   }
 

@@ -47,6 +47,12 @@ Expression* Checker::coerce(Expression* value, Type to) {
   if (to->is(TypeKind::view) && !to->is_mutable && !is_open(from)) return as_view(value, to);
   if (to->is(TypeKind::pointer))
     if (Expression* pointer = as_pointer(value, to)) return pointer;
+  // A part of a mutable view can be lent on just as the whole can.
+  if (const auto* part = value->get<Operation>();
+      part && part->op == Operator::slice && to->is(TypeKind::view) && !from->is_mutable) {
+    Type whole = type_of(part->operands[0]);
+    if (whole->is(TypeKind::view) && whole->is_mutable) return coerce(lend_mutably(value, value->span), to);
+  }
   if (to->is(TypeKind::function) && from->is(TypeKind::function)) return adapt(value, to, true);
   if (unifier_.unify(from, to, value->span)) {
     function_.has_errors |= to->has_invalid;
