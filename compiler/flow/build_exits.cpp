@@ -60,7 +60,7 @@ void Builder::replace(const Exit& exit, BlockId to, Reason reason, Span span) {
 
 void Builder::wait_for_tasks(const OpenScope& scope, const Exit& exit) {
   if (current_ == none) return;
-  emit(Action::clear, scope.slot);
+  emit({.action = Action::clear, .exit = exit.kind, .slot = scope.slot, .span = {}, .steps = {}});
   if (exit.kind == ExitKind::panic) return;
   const ir::Parallel& statement = *scope.statement;
   const Span span = statement.body.span.last_character();

@@ -2,14 +2,14 @@
 
 namespace collet::flow {
 
-Graph build(const ir::Function& function, Shapes& shapes, const FindEscapes& find_escapes,
+Graph build(const ir::Function& function, Shapes& shapes, const FindCaptureUses& find_capture_uses,
             Diagnostics& diagnostics) {
-  return Builder(function, shapes, find_escapes, diagnostics).run();
+  return Builder(function, shapes, find_capture_uses, diagnostics).run();
 }
 
-Builder::Builder(const ir::Function& function, Shapes& shapes, const FindEscapes& find_escapes,
+Builder::Builder(const ir::Function& function, Shapes& shapes, const FindCaptureUses& find_capture_uses,
                  Diagnostics& diagnostics)
-    : function_(function), shapes_(shapes), find_escapes_(find_escapes),
+    : function_(function), shapes_(shapes), find_capture_uses_(find_capture_uses),
       misuse_(function, graph_, shapes, diagnostics) {
   graph_.slots.reserve(function.locals.size() + 4);
   graph_.events.reserve(function.locals.size() * 4);
@@ -89,9 +89,17 @@ void Builder::emit(Event event) {
   const Block& block = graph_.blocks[current_];
   if (block.first_edge != none || block.end != graph_.events.size()) split();
   if (!running_defers_.empty()) event.defer = running_defers_.back();
+  if (event.action != Action::clear && event.access != Access::end) note_use(event.slot);
+  if (event.action == Action::carry) note_use(event.other);
   graph_.events.push_back(event);
   ++graph_.blocks[current_].end;
   has_new_state_ |= event.action != Action::access || event.access != Access::read;
+}
+
+void Builder::note_use(SlotId id) {
+  Slot& used = slot(id);
+  const bool may_repeat = used.kind != SlotKind::local || used.loops != loop_depth_;
+  used.last_use = may_repeat ? none : static_cast<EventId>(graph_.events.size());
 }
 
 void Builder::emit(Action action, SlotId slot, Span span, std::uint32_t other) {
@@ -137,6 +145,7 @@ SlotId Builder::holder_of(const ir::Statement& statement, SlotKind kind) {
 
 void Builder::declare(ir::LocalId local) {
   slot(local).depth = scope_depth_;
+  slot(local).loops = loop_depth_;
   slot(local).scope = direct_scope_ ? direct_scope_->slot : none;
   // The exits so far do not see this local.
   const Frame& top = frames_.back();

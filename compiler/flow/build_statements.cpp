@@ -227,7 +227,9 @@ void Builder::loop(const ir::Statement& statement, const ir::Block& body, ir::Lo
   start(head);
   if (statement.kind == Kind::for_range) connect(after, Reason::loop_ends, keyword(statement, "for"));
   frames_.emplace_back();
+  ++loop_depth_;
   block(body, given);
+  --loop_depth_;
   close_target(statement, after, head);
 }
 
@@ -236,7 +238,7 @@ void Builder::for_each(const ir::ForEach& statement) {
   const bool consumes = subject.use == ir::Use::take || subject.use == ir::Use::move;
   const SlotId position = holder_of(statement, SlotKind::loop);
   const Slot element = slot(statement.element);
-  if (!consumes) misuse_.check_iteration(subject);
+  if (!consumes) misuse_.check_not_handles(subject);
   if (subject.use != ir::Use::constant)
     access(Access::read, subject.place.local, subject.span, subject.place.steps);
   emit(Action::clear, position);
@@ -247,6 +249,7 @@ void Builder::for_each(const ir::ForEach& statement) {
   const BlockId after = new_block();
   go(head);
   start(head);
+  ++loop_depth_;
   access(Access::read, position, subject.span);
   connect(done, Reason::loop_ends, keyword(statement, "for"));
   if (element.is_reference || shapes_.of(element.type).has_handle()) gather(operands_, subject, true);
@@ -257,6 +260,7 @@ void Builder::for_each(const ir::ForEach& statement) {
   if (element.is_reference) note_referent(statement.element, subject);
   frames_.emplace_back();
   block(statement.body, statement.element);
+  --loop_depth_;
   close_frame([&](const Exit& exit) {
     const bool is_own = exit.target == &statement;
     if (exit.kind == ExitKind::fall || (is_own && exit.kind == ExitKind::next_round)) return go(head);

@@ -10,8 +10,7 @@ void Builder::parallel(const ir::Parallel& statement) {
   const OpenScope scope{&statement, holder_of(statement, SlotKind::scope),
                         std::exchange(is_cancellable_, true)};
   slot(scope.slot).span = keyword(statement, "scope");
-  for (const ir::Listener& listener : statement.listeners)
-    lend_to_tasks(scope.slot, listener.callee, listener.captures, statement.span);
+  for (const ir::Listener& listener : statement.listeners) listen(scope.slot, listener, statement.span);
   frames_.emplace_back();
   block(statement.body, ir::no_local, &scope);
   is_cancellable_ = scope.is_cancellable;
@@ -39,9 +38,16 @@ void Builder::parallel(const ir::Parallel& statement) {
   start(after);
 }
 
-void Builder::lend_to_tasks(SlotId scope, const ir::Callee& callee, Operands arguments, Span span) {
-  check_arguments(callee, arguments, span);
+void Builder::listen(SlotId scope, const ir::Listener& listener, Span span) {
+  check_arguments(listener.callee, listener.captures, span);
+  const std::size_t first_loan = graph_.loans.size();
+  lend_to_tasks(scope, narrow_captures(listener.callee, listener.captures), span);
+  for (Loan& loan : std::span(graph_.loans).subspan(first_loan)) loan.is_for_handler = true;
+}
+
+void Builder::lend_to_tasks(SlotId scope, Operands arguments, Span span) {
   pass(arguments, span);
+  change_arguments(nullptr, arguments, span);
   for (const ir::Operand& argument : arguments) {
     gather(operands_, argument);
     consume(argument);
@@ -58,7 +64,8 @@ void Builder::spawn(const ir::Spawn& statement) {
        {&options.name, &options.group, &options.background, &options.job, &options.priority, &options.events})
     if (*option) give(**option);
   for (const ir::Operand& dependency : options.after) use(dependency);
-  lend_to_tasks(scope, statement.callee, statement.arguments, statement.span);
+  check_arguments(statement.callee, statement.arguments, statement.span);
+  lend_to_tasks(scope, statement.arguments, statement.span);
   fork_panic();
   if (ir::may_unwind(statement)) fork_unwind(statement.span);
 

@@ -52,6 +52,7 @@ void Builder::compute(const ir::Value& value) {
   }
   pass(value.operands, value.span);
   fork_panic();
+  if (value.operation == Operation::slice) misuse_.check_not_handles(value.operands[0]);
   if (value.operation == Operation::view || value.operation == Operation::slice) {
     gather(operands_, value.operands[0], true);
   } else if (value.operation == Operation::clone) {
@@ -64,13 +65,15 @@ void Builder::combine(const ir::Value& value) {
   if (value.operation == Operation::closure) check_arguments(value.callee, value.operands, value.span);
   if (value.operation == Operation::closure || value.operation == Operation::adapt)
     misuse_.check_conversion(value);
-  pass(value.operands, value.span);
-  if (value.operation == Operation::repeat || std::ranges::any_of(value.operands, [](const Operand& operand) {
+  const Operands operands =
+      value.operation == Operation::closure ? narrow_captures(value.callee, value.operands) : value.operands;
+  pass(operands, value.span);
+  if (value.operation == Operation::repeat || std::ranges::any_of(operands, [](const Operand& operand) {
         return !operand.place.steps.empty() && operand.use != Use::take;
       }))
     fork_panic();
   const bool stores = value.operation == Operation::aggregate || value.operation == Operation::repeat;
-  for (const Operand& operand : value.operands) {
+  for (const Operand& operand : operands) {
     if (value.operation == Operation::closure && shapes_.of(operand.type).has_capability)
       lend(operands_,
            {.kind = LoanKind::capability, .owner = operand.place.local, .span = operand.span, .steps = {}});
@@ -86,6 +89,16 @@ void Builder::combine(const ir::Value& value) {
   }
 }
 
+/// A closure or an event handler borrows only the fields that it mentions.
+Builder::Operands Builder::narrow_captures(const ir::Callee& callee, Operands captures) {
+  if (std::ranges::none_of(captures, is_lent)) return captures;
+  const std::vector<CaptureUse>& uses = find_capture_uses_(*callee.function);
+  std::vector<Operand>& narrowed = graph_.narrowed_captures.emplace_back();
+  for (std::size_t position = 0; position < captures.size(); ++position)
+    narrow(captures[position], uses[position].parts, narrowed);
+  return narrowed;
+}
+
 void Builder::call(const ir::Value& value) {
   const sema::Function* source = value.operation == Operation::call ? value.callee.function->source : nullptr;
   if (source)
@@ -93,7 +106,7 @@ void Builder::call(const ir::Value& value) {
   else
     check_arguments(value.operands[0].type, Operands(value.operands).subspan(1));
   pass(value.operands, value.span);
-  change_arguments(value);
+  change_arguments(source, value.operands, value.span);
   for (const Operand& operand : value.operands) consume(operand);
 
   fork_panic();
@@ -116,9 +129,8 @@ void Builder::call(const ir::Value& value) {
 }
 
 /// What a call does to the duties of the arguments that it only borrows.
-void Builder::change_arguments(const ir::Value& value) {
-  const sema::Function* source = value.operation == Operation::call ? value.callee.function->source : nullptr;
-  for (const Operand& operand : value.operands) {
+void Builder::change_arguments(const sema::Function* source, Operands arguments, Span span) {
+  for (const Operand& operand : arguments) {
     if (!is_lent(operand) || shapes_.of(operand.type).duty == Duty::none) continue;
     const auto [root, is_whole] = referent(operand.place);
     if (slot(root).duty == Duty::none) continue;
@@ -127,15 +139,15 @@ void Builder::change_arguments(const ir::Value& value) {
         (is_whole && is_standard(source, "Maybe", "take")))
       emit(Action::discharge, root);
     else if (operand.use == Use::inout)
-      emit(Action::owe, root, value.span);
-    if (is_standard(source, "Vec", "push")) push_handle(root, value);
+      emit(Action::owe, root, span);
+    if (is_standard(source, "Vec", "push")) push_handle(root, arguments, span);
   }
 }
 
-void Builder::push_handle(SlotId list, const ir::Value& push) {
-  if (slot(list).is_reference) misuse_.handle_assigned_through(push.operands[0].place, push.span);
-  gather(operands_, push.operands[1]);
-  emit(Action::store, list, push.span, operands_);
+void Builder::push_handle(SlotId list, Operands arguments, Span span) {
+  if (slot(list).is_reference) misuse_.handle_assigned_through(arguments[0].place, span);
+  gather(operands_, arguments[1]);
+  emit(Action::store, list, span, operands_);
   has_value_ = false;
 }
 
@@ -152,7 +164,7 @@ void Builder::check_arguments(const ir::Callee& callee, Operands arguments, Span
       if (const auto route = route_through(parameter.type, parameter.mode)) confine(argument, *route);
     } else if (argument.use == Use::inout) {
       confine(argument, Route::by_value);
-    } else if (const Span escape = find_escapes_(function)[position]; escape.known()) {
+    } else if (const Span escape = find_capture_uses_(function)[position].escape; escape.known()) {
       Operand escaping = argument;
       escaping.span = escape;
       confine(escaping, Route::captured);

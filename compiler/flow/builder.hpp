@@ -51,7 +51,7 @@ struct Frame {
 
 class Builder {
 public:
-  Builder(const ir::Function& function, Shapes& shapes, const FindEscapes& find_escapes,
+  Builder(const ir::Function& function, Shapes& shapes, const FindCaptureUses& find_capture_uses,
           Diagnostics& diagnostics);
   Graph run();
 
@@ -65,6 +65,7 @@ private:
   void go(BlockId to, Reason reason = Reason::plain, Span span = {});
   void split();
   void emit(Event event);
+  void note_use(SlotId id);
   void emit(Action action, SlotId slot, Span span = {}, std::uint32_t other = none);
   void access(Access how, SlotId slot, Span span, std::span<const ir::Step> steps = {});
   void lend(SlotId holder, Loan loan);
@@ -113,7 +114,8 @@ private:
 
   // Tasks and waits.
   void parallel(const ir::Parallel& statement);
-  void lend_to_tasks(SlotId scope, const ir::Callee& callee, Operands arguments, Span span);
+  void listen(SlotId scope, const ir::Listener& listener, Span span);
+  void lend_to_tasks(SlotId scope, Operands arguments, Span span);
   void spawn(const ir::Spawn& statement);
   void timeout(const ir::Timeout& statement);
   void daemon(const ir::Daemon& statement);
@@ -121,10 +123,11 @@ private:
 
   // Values. `compute` leaves the loans and the duty of its value in `operands_`.
   void compute(const ir::Value& value);
+  Operands narrow_captures(const ir::Callee& callee, Operands captures);
   void call(const ir::Value& value);
   void combine(const ir::Value& value);
-  void change_arguments(const ir::Value& value);
-  void push_handle(SlotId list, const ir::Value& push);
+  void change_arguments(const sema::Function* source, Operands arguments, Span span);
+  void push_handle(SlotId list, Operands arguments, Span span);
   void check_arguments(const ir::Callee& callee, Operands arguments, Span span);
   void check_arguments(ir::Type function, Operands arguments);
   void pass(Operands operands, Span span);
@@ -147,7 +150,7 @@ private:
 
   const ir::Function& function_;
   Shapes& shapes_;
-  const FindEscapes& find_escapes_;
+  const FindCaptureUses& find_capture_uses_;
   Graph graph_;
   Misuse misuse_;
   SlotId operands_ = none;
@@ -160,6 +163,7 @@ private:
   std::vector<Frame> frames_;
   const OpenScope* direct_scope_ = nullptr;
   std::uint32_t scope_depth_ = 0;
+  std::uint32_t loop_depth_ = 0;
   bool is_cancellable_ = true;
   std::uint32_t pending_defers_ = 0;
   std::vector<const ir::Defer*> running_defers_;

@@ -11,7 +11,7 @@ namespace collet::flow {
 namespace {
 
 struct Summary {
-  CaptureEscapes escapes;
+  std::vector<CaptureUse> captures;
   std::vector<ir::LocalId> outliving_locals;
 };
 
@@ -24,13 +24,17 @@ public:
     const auto [found, is_new] = summaries_.try_emplace(&function);
     Summary& summary = found->second;
     if (!is_new) return summary;
-    summary.escapes.resize(function.parameter_count);
-    if (!function.body) return summary;
+    if (!function.body) {
+      summary.captures.resize(function.parameter_count);
+      return summary;
+    }
 
-    Graph graph = build(function, shapes_, find_escapes_, diagnostics_);
-    Solution solution = solve(graph, function.parameter_count);
+    Graph graph = build(function, shapes_, find_capture_uses_, diagnostics_);
+    const Solution solution = solve(graph, function.parameter_count);
     report(graph, solution, shapes_.program(), diagnostics_);
-    summary.escapes = std::move(solution.escapes);
+    summary.captures = capture_uses(function, graph);
+    for (ir::LocalId local = 0; local < function.parameter_count; ++local)
+      summary.captures[local].escape = solution.escapes[local];
     for (ir::LocalId local = 0; local < function.locals.size(); ++local)
       if (graph.slots[local].outlives_wait) summary.outliving_locals.push_back(local);
     return summary;
@@ -40,8 +44,9 @@ private:
   Shapes shapes_;
   Diagnostics& diagnostics_;
   std::unordered_map<const ir::Function*, Summary> summaries_;
-  FindEscapes find_escapes_ = [this](const ir::Function& function) -> const CaptureEscapes& {
-    return check(function).escapes;
+  FindCaptureUses find_capture_uses_ =
+      [this](const ir::Function& function) -> const std::vector<CaptureUse>& {
+    return check(function).captures;
   };
 };
 

@@ -16,7 +16,7 @@ enum class Relation : std::uint8_t {
   owed,    ///< a slot may hold a linear value or a handle, made by an event, that nothing has consumed
   held,    ///< an armed `errdefer`, set up by an event, may be going to consume a slot
   holds,   ///< a slot may hold a loan
-  held_by, ///< the same, from the loan to the slot
+  held_by, ///< the same, from the loan to the slot; it may linger when `holds` is gone
   stale,   ///< a loan that a slot held may have been broken by an event
   broken,  ///< the same, naming the loan
   lost,    ///< a handle of a scope may have been dropped unconsumed by an event

@@ -41,6 +41,9 @@ struct Slot {
   bool outlives_wait = false;
   std::uint32_t depth = 0; ///< the parallel blocks around its declaration; a scope counts its own
   SlotId scope = none;     ///< whose block declares it directly
+  std::uint32_t loops = 0; ///< around its declaration
+  /// An event after which nothing looks at a local's loans. Forgetting them there keeps the states small.
+  EventId last_use = none;
 
   [[nodiscard]] bool matters() const { return is_holder || is_lent || is_moved || duty != Duty::none; }
 };
@@ -57,6 +60,7 @@ enum class LoanKind : std::uint8_t {
 struct Loan {
   LoanKind kind = LoanKind::place;
   bool is_mutable = false;
+  bool is_for_handler = false;
   SlotId owner = none;
   Span span;
   std::span<const ir::Step> steps;
@@ -159,9 +163,8 @@ struct Graph {
   std::vector<Block> blocks;
   /// The entry comes first, and only a loop's edge to its head goes backward.
   std::vector<BlockId> order;
+  /// Operands that the analysis made up, whose steps the events and loans refer to.
+  std::vector<std::vector<ir::Operand>> narrowed_captures;
 };
-
-/// For each parameter of a closure or task body: where it lets a captured function value escape, if it does.
-using CaptureEscapes = std::vector<Span>;
 
 } // namespace collet::flow

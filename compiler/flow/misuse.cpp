@@ -108,7 +108,7 @@ void Misuse::check_indexing(const ir::Place& place) {
   }
 }
 
-void Misuse::check_iteration(const ir::Operand& subject) {
+void Misuse::check_not_handles(const ir::Operand& subject) {
   if (shapes_.of(subject.type).has_handle()) handle_list_misused(subject.place.local, subject.span);
 }
 

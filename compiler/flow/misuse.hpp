@@ -19,7 +19,7 @@ public:
 
   bool check_daemon_argument(const ir::Operand& argument);
   void check_indexing(const ir::Place& place);
-  void check_iteration(const ir::Operand& subject);
+  void check_not_handles(const ir::Operand& subject);
   void check_conversion(const ir::Value& function_value);
   void check_instance(const ir::Callee& callee, Span span);
   void check_late_close(const ir::Defer& defer, const ir::Parallel& scope);

@@ -142,7 +142,10 @@ private:
     const std::string lent = loan.is_mutable ? "lent mutably" : "lent";
     std::string help = "finish with the borrow first, or borrow again afterwards";
     std::string_view borrower;
-    if (holder == SlotKind::scope) {
+    if (loan.is_for_handler) {
+      borrower = " to an event handler";
+      help = "use it after the scope, or share it through an `Atomic` or a `Mutex`";
+    } else if (holder == SlotKind::scope) {
       borrower = " to a task";
       help = loan.is_mutable ? "use it after the scope; tasks can share an `Atomic`, a `Mutex`, or the parts "
                                "from `split_at_mut`"

@@ -33,7 +33,7 @@ public:
       visits[block_] = Visit::done;
       const Block& block = graph_.blocks[block_];
       state_ = entering[block_];
-      for (event_ = block.begin; event_ < block.end; ++event_) apply(graph_.events[event_]);
+      for (event_ = block.begin; event_ < block.end; ++event_) step(graph_.events[event_]);
       solution_.leaving[block_] = state_;
       for (std::uint32_t edge = block.first_edge; edge != none; edge = graph_.edges[edge].next) {
         const BlockId to = graph_.edges[edge].to;
@@ -46,15 +46,25 @@ public:
   }
 
 private:
+  void step(const Event& event) {
+    apply(event);
+    const SlotId used = event.action == Action::carry ? event.other : event.slot;
+    if (graph_.slots[used].last_use == event_) drop_loans(used);
+  }
+
   void apply(const Event& event) {
     const SlotId slot = event.slot;
     switch (event.action) {
     case Action::access: return access(event);
     case Action::lend: return add_loan(slot, event.other);
-    case Action::carry: return each_loan(event.other, [&](LoanId loan) { add_loan(slot, loan); });
+    case Action::carry: return carry(slot, event.other);
     case Action::store: return store(event);
-    case Action::clear: return clear(slot);
-    case Action::owe: return add({Relation::owed, slot, event_});
+    case Action::clear:
+      // A scope may have as many early exits as loans, so those do not walk its loans.
+      return event.exit == ExitKind::fall ? clear(slot) : erase(Relation::holds, slot);
+    case Action::owe:
+      if (!find(Relation::held, slot)) add({Relation::owed, slot, event_});
+      return;
     case Action::hand_over: return hand_over(slot, event.other);
     case Action::discharge: return erase(Relation::owed, slot);
     case Action::lose: return lose(slot);
@@ -98,11 +108,22 @@ private:
     if (graph_.loans[loan].kind == LoanKind::place) add({Relation::held_by, loan, holder});
   }
 
+  /// Of the loans that differ only in where they were made, one is enough.
+  void carry(SlotId to, SlotId from) {
+    for (auto loan = find(Relation::holds, from); loan;
+         loan = facts_.first(state_, Relation::holds, from, loans_.next_different(*loan)))
+      add_loan(to, *loan);
+  }
+
   void clear(SlotId slot) {
     const Slot& cleared = graph_.slots[slot];
     if (cleared.is_moved) erase(Relation::moved, slot);
     if (cleared.duty != Duty::none || cleared.kind == SlotKind::operands) erase(Relation::owed, slot);
-    if (!cleared.is_holder) return;
+    drop_loans(slot);
+  }
+
+  void drop_loans(SlotId slot) {
+    if (!graph_.slots[slot].is_holder) return;
     each_loan(slot, [&](LoanId loan) { state_ = facts_.without(state_, {Relation::held_by, loan, slot}); });
     for (const Relation relation : {Relation::holds, Relation::stale, Relation::broken})
       erase(relation, slot);
@@ -149,8 +170,9 @@ private:
       const Conflict outcome = conflict(graph_, event, graph_.loans[loan]);
       from = outcome == Conflict::harmless ? loans_.next_different(loan) : loan;
       if (outcome == Conflict::harmless) continue;
+      const bool is_held = facts_.contains(state_, {Relation::holds, holder, loan});
       state_ = facts_.without(facts_.without(state_, *fact), {Relation::holds, holder, loan});
-      if (outcome == Conflict::detaches) continue;
+      if (!is_held || outcome == Conflict::detaches) continue;
       if (graph_.slots[holder].kind == SlotKind::scope) {
         // A task may be using its loan at any moment.
         report({Problem::broken_loan, event_, event_, loan, holder}, {event.slot});
@@ -168,7 +190,7 @@ private:
       const Loan& loan = graph_.loans[id];
       if (loan.kind == LoanKind::scope && graph_.slots[loan.owner].depth > target.depth)
         report({.problem = Problem::escaping_handle, .event = event_, .loan = id}, {event.slot});
-      else if (loan.owner == event.slot && is_direct(graph_, loan))
+      else if (loan.owner == event.slot && loan.kind == LoanKind::place)
         report({.problem = Problem::escaping_loan, .event = event_, .loan = id}, {event.slot});
       else if (target.is_holder)
         add_loan(event.slot, id);
@@ -211,8 +233,8 @@ private:
     LoanId worst = none;
     each_loan(event.slot, [&](LoanId id) {
       const Loan& loan = graph_.loans[id];
-      const bool was_there =
-          loan.owner == event.other && (loan.kind != LoanKind::place || loan.view_at != none);
+      // A part of a view may replace that view; in a tuple it could alias another one.
+      const bool was_there = loan.owner == event.other && (loan.kind != LoanKind::place || loan.view_at == 0);
       if (was_there || (loan.kind == LoanKind::capability && event.route == Route::daemon)) return;
       if (loan.kind == LoanKind::capture)
         solution_.escapes[loan.owner] = event.span;
@@ -254,6 +276,13 @@ private:
   FactSet state_ = 0;
 };
 
+/// A value that is returned although a defer consumes it also seems to be lost when that defer fails.
+void drop_echoes(const Graph& graph, std::vector<Finding>& findings) {
+  if (std::ranges::find(findings, Problem::moved, &Finding::problem) == findings.end()) return;
+  std::erase_if(findings,
+                [&](const Finding& finding) { return graph.events[finding.event].loss == Loss::replaced; });
+}
+
 } // namespace
 
 Solution solve(Graph& graph, std::uint32_t parameter_count) {
@@ -261,6 +290,7 @@ Solution solve(Graph& graph, std::uint32_t parameter_count) {
   solution.escapes.resize(parameter_count);
   const auto can_go_wrong = [](const Slot& slot) { return slot.is_moved || slot.duty != Duty::none; };
   if (!graph.loans.empty() || std::ranges::any_of(graph.slots, can_go_wrong)) Solver(graph, solution).run();
+  drop_echoes(graph, solution.findings);
   return solution;
 }
 

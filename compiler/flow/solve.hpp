@@ -27,7 +27,7 @@ struct Solution {
   Facts facts;
   std::vector<FactSet> leaving; ///< by block
   std::vector<Finding> findings;
-  CaptureEscapes escapes;
+  std::vector<Span> escapes; ///< by parameter: where a captured function value escapes, if it does
 };
 
 /// Carries facts forward through the graph until nothing changes. Sets `Slot::outlives_wait`.

@@ -192,8 +192,24 @@ std::vector<Operand> Lowerer::operands(std::span<sema::Expression* const> expres
     result.push_back((this->*lower)(*each));
     if (each != expressions.back()) record(order, result.back());
   }
+  for (const Order::Entry& entry : order.entries) copy_if_changed(entry);
   settle(order);
   return result;
+}
+
+/// A copy value is lent only to save the copy, so the operands after it remain free to change it.
+void Lowerer::copy_if_changed(const Order::Entry& entry) {
+  Operand& lent = *entry.operand;
+  if (lent.use != Use::borrow || !types_.is_copy(lent.type)) return;
+  // An element was located through a reference, just before.
+  auto* located = entry.position == 0 ? nullptr : block_->statements[entry.position - 1]->get<Define>();
+  Local& local = function_.locals[lent.place.local];
+  const bool is_located = located && located->local == lent.place.local && local.name.empty() &&
+                          local.storage == Storage::shared && located->value.operation == Operation::use;
+  Operand& source = is_located ? located->value.operands[0] : lent;
+  if (history_[source.place.local].changed <= entry.time) return;
+  source.use = Use::copy;
+  if (is_located) local.storage = Storage::value;
 }
 
 /// A mutable loan begins only once all arguments are evaluated, so those are located first and lent last.

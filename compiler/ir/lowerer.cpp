@@ -103,6 +103,7 @@ Callee Lowerer::lift(const sema::Body& body, Origin origin) {
   lifted.source = function_.source;
   lifted.span = body.span;
   Lowerer(lowering_, lifted).run(body);
+  has_errors_ |= !lifted.body;
   Callee result{&lifted, {}};
   for (const sema::Generic& generic : function_.source->generics) {
     Type own = types_.parameter(&generic);

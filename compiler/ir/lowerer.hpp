@@ -124,6 +124,7 @@ private:
   Operand detach(Operand operand);
   void record(Order& order, Operand& operand);
   void settle(Order& order);
+  void copy_if_changed(const Order::Entry& entry);
   std::vector<Operand> operands(std::span<sema::Expression* const> expressions,
                                 Operand (Lowerer::*lower)(Expression&));
   std::vector<Operand> arguments(std::span<const sema::Argument> given);
