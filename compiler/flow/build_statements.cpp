@@ -32,6 +32,12 @@ std::optional<bool> fixed_outcome(const ir::Test& test, bool is_loop) {
   return std::nullopt;
 }
 
+/// The task of a parallel `map`, which borrows the list even if it gets a copy of its element.
+const ir::Spawn* mapping_task(const ir::ForEach& loop) {
+  const std::vector<ir::Statement*>& body = loop.body.statements;
+  return body.size() == 1 && body[0]->span == loop.span ? body[0]->get<ir::Spawn>() : nullptr;
+}
+
 } // namespace
 
 /// `given` is a local that the construct around the block gives to it, with the value in `operands_`.
@@ -243,6 +249,8 @@ void Builder::for_each(const ir::ForEach& statement) {
     access(Access::read, subject.place.local, subject.span, subject.place.steps);
   emit(Action::clear, position);
   gather(position, subject);
+  if (const ir::Spawn* task = mapping_task(statement))
+    gather(holder_of(*task->scope, SlotKind::scope), subject, true);
 
   const BlockId head = new_block();
   const BlockId done = new_block();
