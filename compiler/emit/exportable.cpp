@@ -98,13 +98,15 @@ private:
 } // namespace
 
 std::string export_namespace(const sema::Program& program) {
-  if (program.entry->package.empty()) return public_identifier(program.entry->name);
+  const sema::Module& entry = *program.entry;
   std::vector<std::string> parts;
-  for (std::string_view rest = program.entry->package; !rest.empty();) {
+  if (entry.package.empty()) parts.push_back(public_identifier(entry.name));
+  for (std::string_view rest = entry.package; !rest.empty();) {
     const std::size_t length = std::min(rest.find('.'), rest.size());
     parts.push_back(public_identifier(rest.substr(0, length)));
     rest.remove_prefix(std::min(length + 1, rest.size()));
   }
+  if (is_c_library_name(parts[0])) parts[0] += '_';
   return fmt::format("{}", fmt::join(parts, "::"));
 }
 
@@ -125,20 +127,9 @@ bool is_enum(Type type) {
 }
 
 void check_exports(const ir::Program& program, Diagnostics& diagnostics) {
-  if (program.exports.empty()) return;
   Checker checker(*program.checked, diagnostics);
   for (const ir::Function* function : program.exports)
     checker.check(*function->source, function->effects->errors());
-  const std::string name = export_namespace(*program.checked);
-  const std::string outermost = name.substr(0, name.find(':'));
-  if (is_c_library_name(outermost))
-    diagnostics
-        .error("not-exportable", program.exports[0]->source->span,
-               fmt::format("`{}` cannot be the name of a C++ namespace", outermost))
-        .note(fmt::format(
-            "exports go in a namespace named after the package, else the file, and C already has a `{}`",
-            outermost))
-        .help("start the file with a line such as `package my_library`");
 }
 
 } // namespace collet::emit
