@@ -61,6 +61,12 @@ bool Lookup::is_destructible(const clang::CXXRecordDecl& definition) const {
          (!definition.isAbstract() || destructor->isVirtual());
 }
 
+clang::QualType Lookup::result_of(const clang::FunctionDecl& function) const {
+  if (function.getReturnType()->isUndeducedType())
+    sema_.DeduceReturnType(changeable(function), function.getLocation(), false);
+  return function.getReturnType();
+}
+
 Lookup::Macro Lookup::macro(const std::string& name) const {
   const clang::MacroInfo* found = macro_named(sema_.getPreprocessor(), name);
   if (found == nullptr) return Macro::none;

@@ -112,6 +112,7 @@ struct Entity {
   std::string underlying; ///< an enum's integer type
   std::vector<Enumerator> enumerators;
   std::vector<Field> fields;
+  std::vector<const Entity*> bases; ///< direct or not, as far as they come across
   std::vector<Overloads> members;
   std::vector<Function> operations; ///< `copy` and `equality`
 };
@@ -140,6 +141,9 @@ private:
 
 /// `name` with an underscore after it, if Collet reserves it.
 std::string unreserved(std::string name);
+
+/// Lets a derived class stand where a reference or a pointer to its base is wanted.
+void add_upcasts(Model& model);
 
 /// Makes the names of the model unique. What the program asked for chooses first.
 void assign_names(Model& model);

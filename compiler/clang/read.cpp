@@ -70,6 +70,7 @@ public:
                     results[import][name]);
       while (classes_read_ < types_.classes.size()) functions_.read_members(*types_.classes[classes_read_++]);
     }
+    types_.link_bases();
     return results;
   }
 

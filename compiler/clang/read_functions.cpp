@@ -105,14 +105,14 @@ Function FunctionReader::outline(const clang::FunctionDecl& declaration, const s
     function.call = Call::method;
     function.parameters.push_back(self(*owner, method->isConst()));
     // A method that returns `*this`, for chaining, has nothing to give.
-    const clang::QualType result = method->getReturnType();
+    const clang::QualType result = lookup_.result_of(*method);
     const clang::CXXRecordDecl* target =
         result->isLValueReferenceType() ? result->getPointeeCXXRecordDecl() : nullptr;
     if (!method->isConst() && target != nullptr &&
         target->getCanonicalDecl() == method->getParent()->getCanonicalDecl())
       return function;
   }
-  read_result(function, declaration.getReturnType());
+  read_result(function, lookup_.result_of(declaration));
   return function;
 }
 

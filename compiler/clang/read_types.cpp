@@ -14,6 +14,9 @@ namespace {
 
 using clang::QualType;
 
+/// Stands for a function pointer, whose parameters Clang cannot spell with their full names.
+constexpr const char* any_pointer = "rt::native::AnyPointer";
+
 bool is_size(QualType type) {
   while (const auto* alias = type->getAs<clang::TypedefType>()) {
     if (alias->getDecl()->getName() == "size_t") return true;
@@ -100,7 +103,10 @@ std::string TypeReader::shown(QualType type) const {
 std::string TypeReader::spelled(QualType type) const {
   clang::PrintingPolicy policy = lookup_.context().getPrintingPolicy();
   policy.SuppressUnwrittenScope = true;
-  return clang::TypeName::getFullyQualifiedName(type.getUnqualifiedType(), lookup_.context(), policy, true);
+  const std::string name =
+      clang::TypeName::getFullyQualifiedName(type.getUnqualifiedType(), lookup_.context(), policy, true);
+  // Clang leaves the prefix off a struct nested in a global one, where the name would find a mirror.
+  return name.starts_with("::") ? name : "::" + name;
 }
 
 std::optional<Type> TypeReader::scalar(QualType type) const {
@@ -142,6 +148,10 @@ Type TypeReader::underlying(const clang::EnumDecl& enumeration) {
 
 Type TypeReader::held(QualType type) {
   if (std::optional<Type> found = scalar(type)) return *found;
+  if (const auto* decayed = type->getAs<clang::DecayedType>();
+      decayed != nullptr &&
+      lookup_.context().hasSameType(decayed->getOriginalType(), lookup_.context().getBuiltinVaListType()))
+    throw Unsupported{"`va_list` has no counterpart in Collet"};
   if (type->isPointerType()) return pointer(type);
   if (const auto* array = lookup_.context().getAsConstantArrayType(type);
       array != nullptr && array->getZExtSize() > 0) {
@@ -223,7 +233,7 @@ std::optional<Type> TypeReader::standard(QualType type) {
 
 Type TypeReader::pointer(QualType type) {
   const QualType target = type->getPointeeType();
-  if (target->isFunctionType()) return make(Shape::pointer, spelled(type), {Type{}});
+  if (target->isFunctionType()) return make(Shape::pointer, any_pointer, {Type{}});
   const Type element = pointee(target);
   Type result = make(Shape::pointer,
                      fmt::format("std::add_pointer_t<{}{}{}>", element.native,
@@ -232,6 +242,7 @@ Type TypeReader::pointer(QualType type) {
                      {element});
   if (!element.native.ends_with(']') && !target.isVolatileQualified())
     result.native = element.native + (target.isConstQualified() ? " const*" : "*");
+  if (element.native == any_pointer) result.native = any_pointer;
   result.is_mutable = !target.isConstQualified();
   return result;
 }
@@ -282,6 +293,18 @@ Entity& TypeReader::entity(const clang::TagDecl& tag) {
 void TypeReader::want_members(const clang::CXXRecordDecl& record) {
   const clang::CXXRecordDecl* definition = lookup_.definition(record);
   if (definition != nullptr && wanted_.insert(definition).second) classes.push_back(definition);
+}
+
+void TypeReader::link_bases() {
+  for (const auto& [declaration, entity] : entities_) {
+    const auto* record = llvm::dyn_cast<clang::CXXRecordDecl>(declaration);
+    if (record == nullptr || !record->hasDefinition()) continue;
+    // Compiling the shims shows which of them are public.
+    record->getDefinition()->forallBases([this, derived = entity](const clang::CXXRecordDecl* base) {
+      if (const Entity* found = known(*base)) derived->bases.push_back(found);
+      return true;
+    });
+  }
 }
 
 void TypeReader::read_enumerators(Entity& entity, const clang::EnumDecl& enumeration) {

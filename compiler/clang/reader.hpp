@@ -30,6 +30,9 @@ public:
   [[nodiscard]] const clang::CXXRecordDecl* definition(const clang::CXXRecordDecl& record) const;
   [[nodiscard]] bool is_destructible(const clang::CXXRecordDecl& definition) const;
 
+  /// Instantiates the function if its result is `auto`.
+  [[nodiscard]] clang::QualType result_of(const clang::FunctionDecl& function) const;
+
   enum class Macro : std::uint8_t { none, object, function };
   [[nodiscard]] Macro macro(const std::string& name) const;
   /// Follows macros that stand for one other name.
@@ -61,6 +64,8 @@ public:
   /// The classes whose members are worth reading, in the order of first mention. It grows as they are read.
   std::vector<const clang::CXXRecordDecl*> classes;
   void want_members(const clang::CXXRecordDecl& record);
+  /// Once every entity is known.
+  void link_bases();
 
 private:
   [[nodiscard]] std::optional<Type> scalar(clang::QualType type) const;

@@ -117,6 +117,7 @@ private:
       return false;
     }
     found_ = read_declarations(*parse.sema(), request_, model_);
+    add_upcasts(model_);
     assign_names(model_);
     return true;
   }

@@ -1,5 +1,6 @@
 #include "driver/compilation.hpp"
 
+#include "driver/foreign.hpp"
 #include "flow/check.hpp"
 #include "ir/lower.hpp"
 #include "sema/program.hpp"
@@ -40,6 +41,8 @@ std::optional<emit::Output> Compilation::generate(const emit::Options& options) 
   if (options.product == emit::Product::library && program_->exports.empty())
     diagnostics_.error("missing-export", start_of_entry(), "this library exports no function")
         .help("write `export function` for each function that C++ is to call");
+  if (options.product == emit::Product::library)
+    check_header_name(modules_, options.header_name, diagnostics_);
   if (!accepted()) return std::nullopt;
   return emit::generate(*program_, sources_, modules_.foreign_code, options);
 }

@@ -158,4 +158,13 @@ void load_foreign_imports(Modules& modules, const ModuleRequest& request, Source
   modules.foreign_headers = std::move(reply.files_read);
 }
 
+void check_header_name(const Modules& modules, std::string_view name, Diagnostics& diagnostics) {
+  for (const ForeignImport& import : find_imports(modules, diagnostics))
+    if (import.syntax->header.text == name)
+      diagnostics
+          .error("cannot-write", import.syntax->header.span,
+                 fmt::format("the library's own header is called `{}` too, and would hide this one", name))
+          .help("rename the entry file, or import the header by a path with its folder");
+}
+
 } // namespace collet::driver

@@ -11,4 +11,7 @@ namespace collet::driver {
 void load_foreign_imports(Modules& modules, const ModuleRequest& request, SourceReader& reader,
                           Sources& sources, Arena& arena, Diagnostics& diagnostics);
 
+/// Reports the imports whose header a library's own, called `name`, would hide from the C++ compiler.
+void check_header_name(const Modules& modules, std::string_view name, Diagnostics& diagnostics);
+
 } // namespace collet::driver

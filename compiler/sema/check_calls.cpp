@@ -36,6 +36,23 @@ std::vector<Type> written_arguments(const Function& function, const Meaning& cal
   return arguments;
 }
 
+/// What the overloads say about an argument before one is chosen: the type that they all want or, for
+/// `null`, a pointer that one of them does.
+Type overload_hint(const std::vector<Function*>& functions, const CallSite& site, std::size_t position) {
+  const syntax::Expression* written = site.given[position].written;
+  const auto* name = written ? written->get<syntax::NameUse>() : nullptr;
+  Type common = nullptr;
+  bool agree = true;
+  for (const Function* function : functions) {
+    if (function->parameters.size() != site.given.size()) continue;
+    Type type = function->parameters[position].type;
+    if (name && name->name.text == "None" && type->is(TypeKind::pointer)) return type;
+    agree = agree && !type->has_parameter && (!common || common == type);
+    common = type;
+  }
+  return agree ? common : nullptr;
+}
+
 } // namespace
 
 Expression* Checker::call(const syntax::Call& written, Type hint, bool is_checked) {
@@ -215,6 +232,8 @@ Expression* Checker::call_one_of(const std::vector<Function*>& functions, CallSi
   const auto has_count = [&](const Function* each) { return each->parameters.size() == site.given.size(); };
   if (std::ranges::count_if(functions, has_count) == 1)
     return call_function(**std::ranges::find_if(functions, has_count), site);
+  for (std::size_t i = 0; i < site.given.size(); ++i)
+    argument_value(site.given[i], overload_hint(functions, site, i), false);
   std::vector<Function*> best;
   int best_fitness = 0;
   for (Function* function : functions) {

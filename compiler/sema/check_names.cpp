@@ -141,6 +141,9 @@ Meaning Checker::case_by_name(syntax::Name name, std::span<const Case> cases) {
 /// Leaves it to the caller to report a name that means nothing: that is a `value` without a local.
 Meaning Checker::meaning_of(syntax::Name name, Type hint) {
   const Names& names = analysis_.names;
+  // `null` is read as `None`, which a union of the program may have too.
+  if (hint && hint->is(TypeKind::pointer) && name.text == "None")
+    hint = types_.named(prelude_.maybe, {types_.unit});
   if (Meaning expected = case_by_type(name.text, hint); expected.kind != MeaningKind::value) return expected;
   Meaning built_in = of_kind(MeaningKind::type);
   for (const Generic& generic : function_.generics) {

@@ -103,6 +103,7 @@ inline double area(const Point& far) { return far.x * far.y; }
 inline std::size_t area(const Polygon& polygon) { return polygon.size(); }
 inline std::string area(std::string_view what) { return "the area of " + std::string(what); }
 
+inline std::string name_of(const Named& named) { return named.name(); }
 inline void scale(Point& point, double factor) { point = {point.x * factor, point.y * factor}; }
 inline void shout(std::string& text) { text += "!"; }
 inline void count_to(std::vector<std::size_t>& numbers, std::size_t last) {
@@ -129,6 +130,22 @@ inline int checked(int number) {
   if (number < 0) throw std::invalid_argument("a negative number");
   if (number == 0) throw 0;
   return number;
+}
+
+template <class T> class Stack {
+public:
+  enum class Fill { None, Some };
+  void push(T item) { items_.push_back(item); }
+  auto size() const { return items_.size(); }
+  Fill fill() const { return items_.empty() ? Fill::None : Fill::Some; }
+  T broken() const { return T::missing; }
+
+private:
+  std::vector<T> items_;
+};
+using Numbers = Stack<int>;
+inline int length_or(const char* text, int (*fallback)(Point)) {
+  return text != nullptr ? 1 : fallback != nullptr ? 2 : 3;
 }
 
 namespace inner {

@@ -33,6 +33,12 @@ struct Fence {
   Fence& operator=(const Fence&) = delete;
 };
 
+/// Converts to whatever pointer the function that it is passed to wants.
+struct AnyPointer {
+  const void* address;
+  template <class T> operator T*() const { return pointer_cast<T*>(address); }
+};
+
 /// A copy of a `String` that ends in a NUL, for the length of a call.
 class CString {
 public:
