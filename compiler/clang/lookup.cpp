@@ -55,6 +55,11 @@ const clang::CXXRecordDecl* Lookup::definition(const clang::CXXRecordDecl& recor
   return found != nullptr && !found->isInvalidDecl() ? found : nullptr;
 }
 
+void Lookup::instantiate(const clang::EnumDecl& enumeration) const {
+  if (enumeration.getInstantiatedFromMemberEnum() != nullptr)
+    sema_.RequireCompleteEnumDecl(changeable(enumeration), enumeration.getLocation());
+}
+
 bool Lookup::is_destructible(const clang::CXXRecordDecl& definition) const {
   const clang::CXXDestructorDecl* destructor = sema_.LookupDestructor(changeable(definition));
   return destructor != nullptr && !destructor->isDeleted() && !is_hidden(destructor->getAccess()) &&

@@ -100,6 +100,8 @@ private:
     const clang::TagDecl* tag = tag_of(declaration);
     if (const auto* record = llvm::dyn_cast_or_null<clang::CXXRecordDecl>(tag))
       return lookup_.definition(*record);
+    if (const auto* enumeration = llvm::dyn_cast_or_null<clang::EnumDecl>(tag))
+      lookup_.instantiate(*enumeration);
     return tag != nullptr ? tag->getDefinition() : nullptr;
   }
 

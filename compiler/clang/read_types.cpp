@@ -165,6 +165,7 @@ Type TypeReader::held(QualType type) {
   if (std::optional<Type> found = standard(type)) return *found;
   if (const clang::TagDecl* tag = type->getAsTagDecl()) {
     const auto* enumeration = llvm::dyn_cast<clang::EnumDecl>(tag);
+    if (enumeration != nullptr) lookup_.instantiate(*enumeration);
     if (enumeration != nullptr && !is_choice(*enumeration)) return underlying(*enumeration);
     if (known(*tag) != nullptr || (!is_in_std(*tag) && !name_of(*tag).empty() && !tag->isImplicit()))
       return tagged(*tag);

@@ -28,6 +28,8 @@ public:
   [[nodiscard]] Declarations constructors(const clang::CXXRecordDecl& record) const;
   /// Instantiates a template if need be. Null for an incomplete class.
   [[nodiscard]] const clang::CXXRecordDecl* definition(const clang::CXXRecordDecl& record) const;
+  /// A scoped enum inside a template has no enumerators until it is instantiated.
+  void instantiate(const clang::EnumDecl& enumeration) const;
   [[nodiscard]] bool is_destructible(const clang::CXXRecordDecl& definition) const;
 
   /// Instantiates the function if its result is `auto`.
