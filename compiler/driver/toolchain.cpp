@@ -64,6 +64,8 @@ Arguments Toolchain::compile_program() const {
   // Fusing a multiplication with an addition would make results depend on the compiler and the profile.
   Arguments command = common() + Arguments{"-std=c++20", "-ffp-contract=off",
                                            options_.profile == Profile::release ? "-O2" : "-O0"};
+  // A large frame must not jump over the guard below the stack, into other memory.
+  command.emplace_back("-fstack-clash-protection");
   // One level of nesting in Collet may take several braces in C++.
   if (is_clang_) command.emplace_back("-fbracket-depth=2048");
   command.emplace_back(needs_own_runtime(options_) ? "-g" : "-DNDEBUG");

@@ -11,7 +11,6 @@
 #include <cerrno>
 #include <csignal>
 #include <cstring>
-#include <exception>
 
 namespace collet::detail {
 namespace {
@@ -122,18 +121,6 @@ void Program::finish_reports() {
                      counted.waiters_woken));
 }
 
-/// For an exception where no task can take it, such as the runtime's own lack of memory.
-[[noreturn]] void on_terminate() {
-  if (std::current_exception() == nullptr) std::abort();
-  try {
-    throw;
-  } catch (const std::bad_alloc&) {
-    abort_program("panic: out of memory\n", panic_status);
-  } catch (...) {
-    abort_program(concat(caught().describe(), "\n"), panic_status);
-  }
-}
-
 /// Gives the problem, or "".
 String start_trace(const Configuration& configuration) {
   if (configuration.trace_path.empty()) return {};
@@ -158,11 +145,7 @@ int run_main(int argument_count, char** arguments, Async<i32> (*entry)(View<cons
     write_error(format("error: {}\n", problem));
     return usage_status;
   }
-  std::set_terminate(&on_terminate);
-  set_out_of_memory_hook([] {
-    run_abrupt_exit_hook();
-    flush_output();
-  });
+  catch_failed_allocations();
 
   Vec<String> texts;
   for (int index = 1; index < argument_count; ++index) texts.push(String::from_c_string(arguments[index]));

@@ -1,10 +1,15 @@
 #include "supervision/signals.hpp"
 
 #include "collet/detail/scheduler/process_hooks.hpp"
+#include "collet/detail/values/error.hpp"
+#include "collet/detail/values/hooks.hpp"
 #include "collet/detail/values/memory.hpp"
 #include "jobs/output.hpp"
 
 #include <csignal>
+#include <cstdlib>
+#include <exception>
+#include <new>
 #include <pthread.h>
 #include <unistd.h>
 
@@ -58,6 +63,18 @@ void on_fault(int signal, siginfo_t* details, void*) {
   _exit(panic_status);
 }
 
+/// For an exception where no task can take it, such as the runtime's own lack of memory.
+[[noreturn]] void on_terminate() {
+  if (std::current_exception() == nullptr) std::abort();
+  try {
+    throw;
+  } catch (const std::bad_alloc&) {
+    abort_program("panic: out of memory\n", panic_status);
+  } catch (...) {
+    abort_program(concat(caught().describe(), "\n"), panic_status);
+  }
+}
+
 } // namespace
 
 void forward_signals(Doorbell& doorbell) {
@@ -72,6 +89,14 @@ void catch_stack_overflows() {
   action.sa_sigaction = &on_fault;
   action.sa_flags = SA_SIGINFO | SA_ONSTACK;
   sigaction(SIGSEGV, &action, &earlier_fault_action);
+}
+
+void catch_failed_allocations() {
+  set_out_of_memory_hook([] {
+    run_abrupt_exit_hook();
+    flush_output();
+  });
+  std::set_terminate(&on_terminate);
 }
 
 void guard_this_stack() {

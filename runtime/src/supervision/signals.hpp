@@ -15,6 +15,8 @@ void forward_signals(Doorbell& doorbell);
 
 /// From now on, overflowing a guarded stack ends the program with a message.
 void catch_stack_overflows();
+/// The same for running out of memory, wherever that happens.
+void catch_failed_allocations();
 /// For the start and the end of each thread that runs the program's code.
 void guard_this_stack();
 void unguard_this_stack();

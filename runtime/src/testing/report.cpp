@@ -32,7 +32,7 @@ std::string at(Site site) { return site != nullptr ? fmt::format(" at {}", site)
 
 std::string describe_turn(const Turn& turn) {
   const std::string name = turn.name.view().empty() ? "" : fmt::format(" \"{}\"", turn.name.view());
-  const std::string start =
+  std::string start =
       fmt::format("task {}{} {}{}", turn.task, name, turn.is_first ? "starts" : "resumes", at(turn.from));
   switch (turn.end) {
   case Turn::End::running: break;

@@ -167,10 +167,7 @@ void end_on_signal(int signal) {
 void run_and_exit(const TestCase& test, Seed seed, const Options& options, Record& record) {
   for (const int signal : {SIGINT, SIGTERM}) static_cast<void>(std::signal(signal, &end_on_signal));
   catch_stack_overflows();
-  set_out_of_memory_hook([] {
-    run_abrupt_exit_hook();
-    flush_output();
-  });
+  catch_failed_allocations();
   Run(seed, options, record).run(test);
 }
 
