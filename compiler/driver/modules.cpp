@@ -56,7 +56,9 @@ public:
          Diagnostics& diagnostics)
       : request_(request), reader_(reader), sources_(sources), arena_(arena), diagnostics_(diagnostics),
         standard_{request.standard_folder + "/", "std/", true},
-        program_{request.entry_path.substr(0, request.entry_path.rfind('/') + 1), "", false} {}
+        program_{
+            request.root_folder.value_or(request.entry_path.substr(0, request.entry_path.rfind('/') + 1)), "",
+            false} {}
 
   Modules load() && {
     const std::string file = request_.entry_path.substr(program_.folder.size());

@@ -9,6 +9,7 @@
 #include "clang/protocol.hpp"
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,8 @@ struct ModuleRequest {
   bool whole_standard_library = false; ///< load its modules even if nothing imports them
   /// Optional: without it, a foreign import is an error.
   std::function<foreign::Reply(std::vector<foreign::WantedHeader>)> read_headers;
+  /// Where modules are, if not beside the entry file: a start of `entry_path`, empty or ending in a slash.
+  std::optional<std::string> root_folder;
 };
 
 struct Modules {

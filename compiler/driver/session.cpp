@@ -53,15 +53,23 @@ void print_diagnostics(const std::vector<Diagnostic>& diagnostics, const Sources
   write_standard_error(render(diagnostics, sources, {options.diagnostics, wants_colour(options.colour)}));
 }
 
-Session::Session(const Path& file, const Options& options)
-    : file_(file), options_(options), installation_(Installation::find()), compilation_(request(), reader_) {}
+Session::Session(const Path& file, const Options& options, std::optional<std::string> root_folder)
+    : file_(file), root_folder_(std::move(root_folder)), options_(options),
+      installation_(Installation::find()), compilation_(request(), reader_) {}
 
 ModuleRequest Session::request() const {
-  return {file_, read_entry(file_), installation_.standard_library, options_.check_standard_library,
+  return {file_,
+          read_entry(file_),
+          installation_.standard_library,
+          options_.check_standard_library,
           [this](std::vector<foreign::WantedHeader> imports) {
-            return read_headers(std::move(imports), fs::absolute(file_).parent_path(), options_.build,
-                                installation_);
-          }};
+            return read_headers(std::move(imports), absolute_root(), options_.build, installation_);
+          },
+          root_folder_};
+}
+
+Path Session::absolute_root() const {
+  return fs::absolute(root_folder_ ? Path(*root_folder_) / file_.filename() : file_).parent_path();
 }
 
 std::vector<std::string> Session::inputs() const {
@@ -81,7 +89,7 @@ std::optional<emit::Output> Session::generate(emit::Product product) {
 
 Executable Session::build(emit::Output output) const {
   return build_executable({std::move(output.source), std::move(output.libraries),
-                           compilation_.modules().foreign_headers, fs::absolute(file_).parent_path()},
+                           compilation_.modules().foreign_headers, absolute_root()},
                           options_.build, installation_);
 }
 

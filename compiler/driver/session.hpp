@@ -14,7 +14,8 @@ void print_diagnostics(const std::vector<Diagnostic>& diagnostics, const Sources
 /// One entry file on the disk, checked, and what the commands do with it. Its functions throw `Failure`.
 class Session {
 public:
-  Session(const Path& file, const Options& options);
+  /// `root_folder` is as in `ModuleRequest`.
+  Session(const Path& file, const Options& options, std::optional<std::string> root_folder = std::nullopt);
 
   [[nodiscard]] const Compilation& compilation() const { return compilation_; }
   [[nodiscard]] const Installation& installation() const { return installation_; }
@@ -34,8 +35,10 @@ public:
 
 private:
   [[nodiscard]] ModuleRequest request() const;
+  [[nodiscard]] Path absolute_root() const;
 
   Path file_;
+  std::optional<std::string> root_folder_;
   const Options& options_;
   Installation installation_;
   DiskReader reader_;

@@ -20,20 +20,52 @@
 namespace collet::driver {
 namespace {
 
-/// Whether the file has a test that is wanted, or is so broken that it might have.
-bool has_wanted_test(const Path& file, const std::string& filter) {
+/// What parsing alone tells of a file.
+struct Outline {
+  /// Also if the file is so broken that it might have one.
+  bool has_wanted_test = true;
+  /// The program's own modules, as paths without an extension.
+  std::vector<Path> imports;
+};
+
+Outline outline_of(const Path& file, const std::string& filter) {
+  // A pipe can be read only once.
+  if (std::error_code error; !std::filesystem::is_regular_file(file, error)) return {};
   const FileContents contents = DiskReader().read(file);
   Sources sources;
   Diagnostics diagnostics;
   Arena arena;
   const SourceFile* source =
       contents.error ? nullptr : decode(file, file, contents.bytes, sources, diagnostics);
-  if (source == nullptr) return true;
+  if (source == nullptr) return {};
   const syntax::File& tree = syntax::parse(*source, arena, diagnostics);
-  return diagnostics.error_count() != 0 ||
-         std::ranges::any_of(tree.functions, [&](const syntax::FunctionItem& function) {
-           return function.is_test && function.name.text.find(filter) != std::string_view::npos;
-         });
+  const auto is_wanted = [&](const syntax::FunctionItem& function) {
+    return function.is_test && function.name.text.find(filter) != std::string_view::npos;
+  };
+  Outline outline{diagnostics.error_count() != 0 || std::ranges::any_of(tree.functions, is_wanted), {}};
+  for (const syntax::Import& import : tree.imports) {
+    if (import.kind != syntax::ImportKind::module || import.path.empty() || import.path.front().text == "std")
+      continue;
+    Path& path = outline.imports.emplace_back();
+    for (const syntax::Name& part : import.path) path /= part.text;
+  }
+  return outline;
+}
+
+/// A module deep in a program names its imports from the program's folder. That is taken to be the nearest
+/// folder in the file's path that has them all.
+std::optional<std::string> root_folder_of(const Path& file, const Outline& outline) {
+  for (std::string folder = file; !folder.empty();) {
+    folder.pop_back();
+    folder.resize(folder.rfind('/') + 1);
+    const auto is_there = [&](const Path& module) {
+      std::error_code error;
+      return std::filesystem::exists(folder + module.native() + ".fe", error) ||
+             std::filesystem::exists(folder / module / "mod.fe", error);
+    };
+    if (std::ranges::all_of(outline.imports, is_there)) return folder;
+  }
+  return std::nullopt;
 }
 
 bool is_hidden(const Path& relative) {
@@ -45,7 +77,8 @@ std::vector<Path> files_to_test(const Options& options) {
   std::vector<Path> files;
   for (const Path& relative : files_under(options.subject)) {
     const Path file = options.subject / relative;
-    if (file.extension() == ".fe" && !is_hidden(relative) && has_wanted_test(file, options.test.filter))
+    if (file.extension() == ".fe" && !is_hidden(relative) &&
+        outline_of(file, options.test.filter).has_wanted_test)
       files.push_back(file);
   }
   return files;
@@ -95,7 +128,8 @@ std::vector<TestResult> run_executable(const Path& executable, const Path& file,
 
 /// A file that is rejected counts as one failed test.
 FileResults test_file(const Path& file, const Options& options) {
-  Session session(file, options);
+  const Outline outline = outline_of(file, options.test.filter);
+  Session session(file, options, root_folder_of(file, outline));
   session.protect_sources_from(options.test.junit);
   std::optional<emit::Output> output = session.generate(emit::Product::test_runner);
   if (!output) {
@@ -105,7 +139,7 @@ FileResults test_file(const Path& file, const Options& options) {
                                       {DiagnosticFormat::short_form, false});
     return {file, {{"compiles", "", "0", errors, ""}}};
   }
-  if (!has_wanted_test(file, options.test.filter)) return {file, {}};
+  if (!outline.has_wanted_test) return {file, {}};
   const Executable executable = session.build(std::move(*output));
   return {file, run_executable(executable.path, file, options)};
 }

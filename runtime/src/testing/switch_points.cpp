@@ -37,6 +37,7 @@ void run_in_place(Frame& frame, Outcome& outcome) {
   // and even between tasks.
   std::optional<RootScope> stand_in;
   Job& job = worker.job != nullptr ? *worker.job : stand_in.emplace(worker.scheduler).anchor;
+  if (stand_in) job.scope = &stand_in->scope;
   Job* const outer_job = std::exchange(worker.job, &job);
   Frame* const outer_frame = std::exchange(job.frame, &frame);
   Frame* const outer_next = std::exchange(worker.next_frame, &frame);
