@@ -11,6 +11,7 @@
 // - No value is dropped, and so no user code runs, under a lock.
 #pragma once
 
+#include "channels/biased_lock.hpp"
 #include "channels/ring.hpp"
 #include "channels/wait_list.hpp"
 #include "collet/detail/jobs/spin_lock.hpp"
@@ -24,6 +25,21 @@ public:
   void add_end(Side side) noexcept { ends(side).fetch_add(1, Order::relaxed); }
   /// Frees the channel with its last end.
   void remove_end(Side side) noexcept;
+
+  /// The commonest case of each operation: only the buffer is involved, and the lock favours this thread.
+  /// False, without effect, in any other.
+  bool send_quickly(void* value) noexcept {
+    if (!send_lock_.try_lock_as_favourite()) return false;
+    const bool done = !closed_ && waiting_receivers_.is_empty() && push(value);
+    BiasedLock::unlock_as_favourite();
+    return done;
+  }
+  bool receive_quickly(void* value) noexcept {
+    if (!receive_lock_.try_lock_as_favourite()) return false;
+    const bool done = waiting_senders_.is_empty() && pop(value);
+    BiasedLock::unlock_as_favourite();
+    return done;
+  }
 
   /// Each does the operation if it can. Otherwise it calls `enlist` with the queue to wait in, before
   /// anything can change, and gives `would_wait`.
@@ -68,14 +84,14 @@ private:
     return waiter.waker;
   }
 
-  alignas(cache_line) SpinLock send_lock_;
+  alignas(cache_line) BiasedLock send_lock_;
   AtomicCell<usize> tail_;
   /// A past value of `head_`, which spares most sends a look at the other side's line.
   usize known_head_ = 0;
   WaitList waiting_receivers_;
   AtomicCell<usize> senders_{1};
 
-  alignas(cache_line) SpinLock receive_lock_;
+  alignas(cache_line) BiasedLock receive_lock_;
   AtomicCell<usize> head_;
   /// A past value of `tail_`, and never behind `head_`.
   AtomicCell<usize> known_tail_;

@@ -1,5 +1,6 @@
 #include "channels/channel_core.hpp"
 #include "collet/detail/channels/channel.hpp"
+#include "jobs/quick_wait.hpp"
 
 namespace collet::detail {
 
@@ -22,12 +23,24 @@ Delivery receive_now(ChannelCore& channel, void* value) noexcept {
 }
 
 bool ChannelOperation::start_send(void* value) noexcept {
-  if (!wait_.begin()) return false;
-  return conclude(channel_->send(value, [&](WaitList& queue) { enlist(queue, value, "send"); }));
+  if (!surely_begins() || !channel_->send_quickly(value)) return send_or_wait(value);
+  waiter_.delivery = Delivery::done;
+  return proceed_quickly();
 }
 
 bool ChannelOperation::start_receive(void* value) noexcept {
-  if (!wait_.begin()) return false;
+  if (!surely_begins() || !channel_->receive_quickly(value)) return receive_or_wait(value);
+  waiter_.delivery = Delivery::done;
+  return proceed_quickly();
+}
+
+[[gnu::noinline]] bool ChannelOperation::send_or_wait(void* value) noexcept {
+  if (!surely_begins() && !wait_.begin()) return false;
+  return conclude(channel_->send(value, [&](WaitList& queue) { enlist(queue, value, "send"); }));
+}
+
+[[gnu::noinline]] bool ChannelOperation::receive_or_wait(void* value) noexcept {
+  if (!surely_begins() && !wait_.begin()) return false;
   return conclude(channel_->receive(value, [&](WaitList& queue) { enlist(queue, value, "recv"); }));
 }
 
@@ -40,7 +53,7 @@ inline void ChannelOperation::enlist(WaitList& queue, void* value, const char* w
 inline bool ChannelOperation::conclude(Delivery delivery) noexcept {
   if (delivery == Delivery::would_wait) return wait_.park();
   waiter_.delivery = delivery;
-  return wait_.proceed();
+  return proceed_quickly();
 }
 
 Delivery ChannelOperation::abandon(Side side) noexcept {

@@ -58,6 +58,8 @@ public:
   }
 
 private:
+  bool send_or_wait(void* value) noexcept;
+  bool receive_or_wait(void* value) noexcept;
   void enlist(WaitList& queue, void* value, const char* what) noexcept;
   bool conclude(Delivery delivery) noexcept;
   Delivery abandon(Side side) noexcept;
