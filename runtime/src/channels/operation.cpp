@@ -10,9 +10,9 @@ ChannelCore* open_channel(const PayloadKind& kind, usize capacity) {
   return channel;
 }
 
-void add_end(ChannelCore& channel, Side side) noexcept { channel.add_end(side); }
+void add_end(ChannelCore& channel, const Side& side) noexcept { channel.add_end(side); }
 
-void remove_end(ChannelCore& channel, Side side) noexcept { channel.remove_end(side); }
+void remove_end(ChannelCore& channel, const Side& side) noexcept { channel.remove_end(side); }
 
 Delivery send_now(ChannelCore& channel, void* value) noexcept {
   return channel.send(value, [](WaitList&) {});
@@ -50,18 +50,18 @@ inline void ChannelOperation::enlist(WaitList& queue, void* value, const char* w
   queue.push(waiter_);
 }
 
-inline bool ChannelOperation::conclude(Delivery delivery) noexcept {
+inline bool ChannelOperation::conclude(const Delivery& delivery) noexcept {
   if (delivery == Delivery::would_wait) return wait_.park();
   waiter_.delivery = delivery;
   return proceed_quickly();
 }
 
-Delivery ChannelOperation::abandon(Side side) noexcept {
+Delivery ChannelOperation::abandon(const Side& side) noexcept {
   if (waiter_.waker) channel_->unlist(side, waiter_);
   return Delivery::cancelled;
 }
 
-Error receive_error(Delivery delivery) {
+Error receive_error(const Delivery& delivery) {
   switch (delivery) {
   case Delivery::closed: return Error::make(errors::Closed{});
   case Delivery::would_wait: return Error::make(errors::Empty{});

@@ -8,7 +8,7 @@
 
 namespace collet::detail {
 
-const char* name_of(IoErrorKind kind) {
+const char* name_of(const IoErrorKind& kind) {
   static constexpr const char* names[] = {
       "NotFound",          "PermissionDenied", "AlreadyExists", "NotADirectory", "IsADirectory",
       "DirectoryNotEmpty", "InvalidInput",     "InvalidData",   "UnexpectedEnd", "TooLarge",

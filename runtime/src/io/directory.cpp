@@ -48,7 +48,7 @@ template <class Call> Result<Unit> change_tree(std::string_view action, const St
 
 } // namespace
 
-const char* name_of(FileKind kind) {
+const char* name_of(const FileKind& kind) {
   static constexpr const char* names[] = {"RegularFile", "Directory", "SymbolicLink", "SpecialFile"};
   return names[static_cast<usize>(kind)];
 }

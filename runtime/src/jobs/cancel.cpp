@@ -138,7 +138,7 @@ void cancel_current_task() noexcept {
   if (Job* job = current_job_if_any()) Canceller().cancel_job(*job, CancelReason::Requested);
 }
 
-const char* name_of(CancelReason reason) {
+const char* name_of(const CancelReason& reason) {
   constexpr std::array names{"None", "Requested", "Failure", "Deadline", "Shutdown"};
   return names[static_cast<usize>(reason)];
 }

@@ -51,7 +51,7 @@ TaskState state_of(const Job& job) noexcept {
   return cancelling ? TaskState::Cancelling : state;
 }
 
-const char* name_of(TaskState state) {
+const char* name_of(const TaskState& state) {
   constexpr std::array names{"Pending", "Active",    "Cancelling", "Completed",
                              "Failed",  "Cancelled", "Discarded"};
   return names[static_cast<usize>(state)];

@@ -92,12 +92,12 @@ std::optional<LogLevel> parse_log_level(std::string_view text) {
   return std::nullopt;
 }
 
-const char* name_of(LogLevel level) {
+const char* name_of(const LogLevel& level) {
   constexpr std::array names{"Debug", "Info", "Warn", "Error"};
   return names[static_cast<usize>(level)];
 }
 
-void log(LogLevel level, const String& message) {
+void log(const LogLevel& level, const String& message) {
   Job* job = current_job_if_any();
   const bool heard = job != nullptr && offer_log(job->environment, level, message);
   if (!heard && level >= lowest_level()) write_log_line(job, level, message);

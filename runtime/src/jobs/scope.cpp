@@ -60,7 +60,7 @@ Result<Job*> race_result(ScopeZone& scope, Site site) {
 
 } // namespace
 
-Scope::Scope(Policy policy, Site site) noexcept {
+Scope::Scope(const Policy& policy, Site site) noexcept {
   Job& job = current_job();
   zone_.is_scope = true;
   zone_.policy = policy;

@@ -71,7 +71,7 @@ void attach_child(ScopeZone& scope, Job& job) noexcept {
   link(scope, job, cancelled ? current_reason(*scope.owner) : not_cancelled);
 }
 
-[[gnu::flatten]] Job* start_task(ScopeZone& scope, Claim claim, TaskBody body, Site site) noexcept {
+[[gnu::flatten]] Job* start_task(ScopeZone& scope, const Claim& claim, TaskBody body, Site site) noexcept {
   Job& job = make_child(scope, claim, body, site);
   attach_child(scope, job);
   schedule(job);

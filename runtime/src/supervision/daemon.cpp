@@ -77,7 +77,7 @@ struct DaemonExtension final : Extension {
 
 } // namespace
 
-const char* name_of(CrashAction action) {
+const char* name_of(const CrashAction& action) {
   constexpr std::array names{"Restart", "Ignore", "Shutdown"};
   return names[static_cast<usize>(action)];
 }

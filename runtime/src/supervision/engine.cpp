@@ -98,7 +98,9 @@ JobReference Engine::start_root(TaskBody body, Site site) {
   return state_->start_root(body, site, new HostCall);
 }
 
-void RootTaskBase::cancel(CancelReason reason) const noexcept { Canceller().cancel_job(job(), reason); }
+void RootTaskBase::cancel(const CancelReason& reason) const noexcept {
+  Canceller().cancel_job(job(), reason);
+}
 
 Error RootTaskBase::wait_for_end() const {
   const Blocking blocking;

@@ -58,7 +58,7 @@ Supervised* extend(ScopeZone& scope, Job& job, SpawnOptions& options) {
 
 } // namespace
 
-Job* start_task(ScopeZone& scope, Claim claim, TaskBody body, Site site, SpawnOptions&& options) {
+Job* start_task(ScopeZone& scope, const Claim& claim, TaskBody body, Site site, SpawnOptions&& options) {
   Job& job = make_child(scope, claim, body, site);
   job.traits = {.link = options.link, .background = options.background, .always_runs = options.owns_linear};
   Supervised* extension = needs_extension(options) ? extend(scope, job, options) : nullptr;

@@ -34,7 +34,7 @@ Parsed parse_magnitude(const String& text, usize radix, bool& negative, u64& mag
   return parse_signed(text, negative, magnitude, static_cast<int>(radix));
 }
 
-String describe_problem(const String& text, Parsed outcome, bool is_integer) {
+String describe_problem(const String& text, const Parsed& outcome, bool is_integer) {
   if (outcome == Parsed::out_of_range) return format("{} is out of range", text);
   return format("{} is not {}", to_quoted_string(text), is_integer ? "an integer" : "a number");
 }

@@ -7,7 +7,7 @@
 
 namespace collet::detail {
 
-const char* name_of(Ordering ordering) {
+const char* name_of(const Ordering& ordering) {
   if (ordering == Ordering::Equal) return "Equal";
   return ordering == Ordering::Less ? "Less" : "Greater";
 }

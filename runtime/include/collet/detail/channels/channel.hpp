@@ -18,7 +18,7 @@ template <class T> struct Payload {
                                     std::is_trivially_destructible_v<T> ? nullptr : &drop};
 };
 
-[[gnu::cold]] Error receive_error(Delivery delivery);
+[[gnu::cold]] Error receive_error(const Delivery& delivery);
 
 template <class T> [[gnu::cold]] Error send_error(Delivery delivery, T& value) {
   switch (delivery) {

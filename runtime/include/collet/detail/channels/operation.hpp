@@ -37,8 +37,8 @@ inline constexpr usize unbounded_capacity = ~usize{0};
 
 /// A channel with one end on each side.
 ChannelCore* open_channel(const PayloadKind& kind, usize capacity);
-void add_end(ChannelCore& channel, Side side) noexcept;
-void remove_end(ChannelCore& channel, Side side) noexcept;
+void add_end(ChannelCore& channel, const Side& side) noexcept;
+void remove_end(ChannelCore& channel, const Side& side) noexcept;
 
 /// These move the value only if they give `done`.
 Delivery send_now(ChannelCore& channel, void* value) noexcept;
@@ -61,8 +61,8 @@ private:
   bool send_or_wait(void* value) noexcept;
   bool receive_or_wait(void* value) noexcept;
   void enlist(WaitList& queue, void* value, const char* what) noexcept;
-  bool conclude(Delivery delivery) noexcept;
-  Delivery abandon(Side side) noexcept;
+  bool conclude(const Delivery& delivery) noexcept;
+  Delivery abandon(const Side& side) noexcept;
 
   ChannelCore* channel_;
   Site site_;

@@ -26,7 +26,7 @@ enum class IoErrorKind : u8 {
   Other,
 };
 
-const char* name_of(IoErrorKind kind);
+const char* name_of(const IoErrorKind& kind);
 
 namespace errors {
 

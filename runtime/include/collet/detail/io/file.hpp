@@ -34,7 +34,7 @@ private:
 };
 
 enum class FileKind : u8 { RegularFile, Directory, SymbolicLink, SpecialFile };
-const char* name_of(FileKind kind);
+const char* name_of(const FileKind& kind);
 
 struct FileInfo {
   FileKind kind{};

@@ -10,7 +10,7 @@ namespace collet::detail {
 
 enum class CancelReason : u8 { Requested = 1, Failure, Deadline, Shutdown };
 inline constexpr CancelReason not_cancelled{};
-const char* name_of(CancelReason reason);
+const char* name_of(const CancelReason& reason);
 
 /// Why the current code is cancelled. It answers inside a shield too.
 Maybe<CancelReason> cancel_reason() noexcept;

@@ -133,13 +133,13 @@ template <class T> struct [[nodiscard]] WinnerValue : Call<Job*> {
 };
 
 /// Each starts a task. Unless `claim` is `none`, the caller gets a count on the record.
-Job* start_task(ScopeZone& scope, Claim claim, TaskBody body, Site site) noexcept;
-Job* start_task(ScopeZone& scope, Claim claim, TaskBody body, Site site, SpawnOptions&& options);
+Job* start_task(ScopeZone& scope, const Claim& claim, TaskBody body, Site site) noexcept;
+Job* start_task(ScopeZone& scope, const Claim& claim, TaskBody body, Site site, SpawnOptions&& options);
 
 /// Every way out of the block must pass through `co_await close(exit)`.
 class Scope {
 public:
-  Scope(Policy policy, Site site) noexcept;
+  Scope(const Policy& policy, Site site) noexcept;
   ~Scope() {
     if (zone_.entered) abandon();
   }

@@ -8,7 +8,7 @@
 namespace collet::detail {
 
 enum class TaskState : u8 { Pending, Active, Cancelling, Completed, Failed, Cancelled, Discarded };
-const char* name_of(TaskState state);
+const char* name_of(const TaskState& state);
 
 /// The current task's number, and its name or "". Outside a task they are 0 and "".
 u64 current_task_id() noexcept;

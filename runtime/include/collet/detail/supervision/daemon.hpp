@@ -8,7 +8,7 @@
 namespace collet::detail {
 
 enum class CrashAction : u8 { Restart, Ignore, Shutdown };
-const char* name_of(CrashAction action);
+const char* name_of(const CrashAction& action);
 
 struct CrashPolicy {
   CrashAction action = CrashAction::Ignore;

@@ -13,7 +13,7 @@ public:
   explicit RootTaskBase(JobReference task) noexcept : task_(std::move(task)) {}
 
   /// Any thread may call this, at any time while the engine lives.
-  void cancel(CancelReason reason = CancelReason::Requested) const noexcept;
+  void cancel(const CancelReason& reason = CancelReason::Requested) const noexcept;
 
 protected:
   Error wait_for_end() const;

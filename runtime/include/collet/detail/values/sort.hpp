@@ -7,7 +7,7 @@
 namespace collet::detail {
 
 enum class Ordering : u8 { Less, Equal, Greater }; // NOLINT(readability-identifier-naming): Collet's names
-const char* name_of(Ordering ordering);
+const char* name_of(const Ordering& ordering);
 
 template <class T> Ordering ordering_of(const T& left, const T& right) {
   const int order = detail::compare(left, right);

@@ -51,7 +51,7 @@ Parsed parse_magnitude(const String& text, usize radix, bool& negative, u64& mag
 Parsed parse_float(const String& text, f32& value);
 Parsed parse_float(const String& text, f64& value);
 
-String describe_problem(const String& text, Parsed outcome, bool is_integer);
+String describe_problem(const String& text, const Parsed& outcome, bool is_integer);
 
 /// The number and "", or else what is wrong. Floats ignore the radix.
 template <class T> Tuple<T, String> parse_number(const String& text, [[maybe_unused]] usize radix) {
