@@ -51,7 +51,7 @@ std::string_view participle(Route route) {
   case Route::returned: return "returned";
   case Route::stored: return "stored";
   case Route::by_value: return "given to a parameter that may keep it";
-  case Route::generic: return "given to a generic parameter";
+  case Route::generic: return "given to generic code, which may store it";
   case Route::inout: return "assigned through an `inout` parameter";
   case Route::daemon: return "given to a daemon";
   case Route::captured: break;
