@@ -45,7 +45,7 @@ private:
   Job* last_woken_ = nullptr;
 };
 
-inline bool failure_cancels(JobTraits traits) { return traits.link != Link::unlinked; }
+inline bool failure_cancels(JobTraits traits) { return !traits.outlives_failures; }
 
 /// Cancels the timeout if its deadline has passed, whether or not a worker was free to notice.
 bool expire_if_due(TimeoutZone& timeout) noexcept;

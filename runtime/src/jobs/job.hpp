@@ -26,7 +26,10 @@ public:
 
 /// Fixed when a task is made.
 struct JobTraits {
-  Link link : 2 = Link::linked;
+  /// Its link is not `linked`: its failure touches nothing.
+  bool fails_alone : 1 = false;
+  /// Its link is `unlinked`: no failure in its scope touches it.
+  bool outlives_failures : 1 = false;
   bool background : 1 = false;
   /// It runs even if it is cancelled before it starts.
   bool always_runs : 1 = false;

@@ -7,18 +7,18 @@ namespace collet::detail {
 
 /// Whether the task's failure touches nothing, and is logged unless it is joined.
 inline bool is_contained(const ScopeZone& scope, const Job& job) {
-  return job.traits.link != Link::linked || scope.policy == Policy::supervise;
+  return job.traits.fails_alone || scope.policy == Policy::supervise;
 }
 
 /// Whether the task's failure cancels the scope.
 inline bool is_fatal(const ScopeZone& scope, const Job& job) {
-  return job.traits.link == Link::linked && scope.policy == Policy::fail_fast;
+  return !job.traits.fails_alone && scope.policy == Policy::fail_fast;
 }
 
 /// Whether the task's failure is for the log, once it is clear that nobody joins it.
 inline bool is_only_logged(const ScopeZone& scope, Job& job) {
   if (!is_contained(scope, job) || job.standing.raised) return false;
-  return !scope.catches || job.traits.link != Link::linked || outcome_of(job).error.is_panic();
+  return !scope.catches || job.traits.fails_alone || outcome_of(job).error.is_panic();
 }
 
 void log_unjoined_failure(Job& job);

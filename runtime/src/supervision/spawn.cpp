@@ -37,7 +37,7 @@ EventListener* open_stream(ScopeZone& scope, Job& job, EventSink* sink) {
   auto* stream = new EventListener;
   stream->add(sink);
   push_environment(job.environment, *stream);
-  stream->start_courier(scope, job.site, {.link = job.traits.link, .background = job.traits.background});
+  stream->start_courier(scope, job.site, job.traits);
   return stream;
 }
 
@@ -60,7 +60,10 @@ Supervised* extend(ScopeZone& scope, Job& job, SpawnOptions& options) {
 
 Job* start_task(ScopeZone& scope, const Claim& claim, TaskBody body, Site site, SpawnOptions&& options) {
   Job& job = make_child(scope, claim, body, site);
-  job.traits = {.link = options.link, .background = options.background, .always_runs = options.owns_linear};
+  job.traits = {.fails_alone = options.link != Link::linked,
+                .outlives_failures = options.link == Link::unlinked,
+                .background = options.background,
+                .always_runs = options.owns_linear};
   Supervised* extension = needs_extension(options) ? extend(scope, job, options) : nullptr;
   attach_child(scope, job);
   if (extension != nullptr && extension->group.state() != nullptr)

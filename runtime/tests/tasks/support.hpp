@@ -7,6 +7,12 @@
 #include <mutex>
 #include <string>
 
+// GCC takes the frame of a coroutine template for a class that the header shares, and objects to lambdas in
+// it.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC diagnostic ignored "-Wsubobject-linkage"
+#endif
+
 /// Collet's `check`, for an awaitable whose value is not needed.
 #define CHECK(awaitable)                                                                                     \
   do {                                                                                                       \
