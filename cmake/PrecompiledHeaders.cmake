@@ -7,7 +7,8 @@
 # Clang wants a main file; any small header of the system will do.
 find_file(COLLET_PCH_MAIN_FILE stdc-predef.h)
 
-# Precompiles the headers after `name` with the flags of the current directory.
+# collet_add_precompiled_headers(<name> <header>... [OPTIONS <option>...])
+# Precompiles the headers with the flags of the current directory, and the options.
 function(collet_add_precompiled_headers name)
   if(NOT COLLET_PRECOMPILE_HEADERS OR NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang"
      OR NOT COLLET_PCH_MAIN_FILE OR NOT PROJECT_IS_TOP_LEVEL OR CMAKE_CONFIGURATION_TYPES)
@@ -16,10 +17,11 @@ function(collet_add_precompiled_headers name)
   string(TOUPPER "${CMAKE_BUILD_TYPE}" type)
   separate_arguments(flags UNIX_COMMAND "${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${type}}")
   get_directory_property(options COMPILE_OPTIONS)
-  list(TRANSFORM ARGN PREPEND "-include")
+  cmake_parse_arguments(PARSE_ARGV 1 given "" "" OPTIONS)
+  list(TRANSFORM given_UNPARSED_ARGUMENTS PREPEND "-include" OUTPUT_VARIABLE includes)
   set(output ${CMAKE_CURRENT_BINARY_DIR}/${name}.pch)
   add_custom_command(OUTPUT ${output}
-    COMMAND ${CMAKE_CXX_COMPILER} ${flags} ${options} -std=c++20 -DFMT_SHARED ${ARGN}
+    COMMAND ${CMAKE_CXX_COMPILER} ${flags} ${options} ${given_OPTIONS} -std=c++20 -DFMT_SHARED ${includes}
       -Xclang -fno-pch-timestamp -fpch-instantiate-templates -MD -MF ${output}.d
       -x c++-header ${COLLET_PCH_MAIN_FILE} -o ${output}
     DEPFILE ${output}.d

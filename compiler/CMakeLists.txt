@@ -19,11 +19,7 @@ collet_add_precompiled_headers(collet_compiler_headers
 # One library for each stage. A stage may use only the stages that it names, and theirs.
 function(collet_add_stage stage)
   collet_glob_sources(sources ${stage})
-  list(FILTER sources EXCLUDE REGEX "/(main|[a-z_]+_test)\\.cpp$")
-  if(NOT sources)
-    file(CONFIGURE OUTPUT empty.cpp CONTENT "")
-    set(sources ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
-  endif()
+  list(FILTER sources EXCLUDE REGEX "/driver/main\\.cpp$")
   add_library(collet_${stage} STATIC ${sources})
   target_include_directories(collet_${stage} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(collet_${stage} PUBLIC ${ARGN})

@@ -2,11 +2,16 @@ find_package(CURL REQUIRED)
 find_package(Boost 1.74 CONFIG REQUIRED)
 find_package(nlohmann_json 3.11 CONFIG REQUIRED)
 
+set(runtime_options -ffunction-sections -fdata-sections -fno-semantic-interposition)
+# Programs link these libraries, so they are optimised even when the compiler is not.
+if(NOT COLLET_SANITIZE AND NOT CMAKE_BUILD_TYPE STREQUAL "Debug")
+  list(APPEND runtime_options -O2)
+endif()
+collet_add_precompiled_headers(collet_runtime_headers
+  algorithm array atomic coroutine memory mutex optional span string string_view vector fmt/format.h
+  OPTIONS ${runtime_options} -fPIC)
+
 function(collet_add_runtime_library name)
-  if(NOT ARGN)
-    file(CONFIGURE OUTPUT empty.cpp CONTENT "")
-    set(ARGN ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
-  endif()
   add_library(collet_${name} STATIC ${ARGN})
   add_library(Collet::${name} ALIAS collet_${name})
   set_target_properties(collet_${name} PROPERTIES
@@ -17,11 +22,7 @@ function(collet_add_runtime_library name)
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
     PRIVATE src)
   target_compile_features(collet_${name} PUBLIC cxx_std_20)
-  target_compile_options(collet_${name} PRIVATE -ffunction-sections -fdata-sections -fno-semantic-interposition)
-  # Programs link these libraries, so they are optimised even when the compiler is not.
-  if(NOT COLLET_SANITIZE)
-    target_compile_options(collet_${name} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O2>)
-  endif()
+  target_compile_options(collet_${name} PRIVATE ${runtime_options})
 endfunction()
 
 collet_glob_sources(runtime_sources src)
@@ -32,6 +33,7 @@ list(REMOVE_ITEM runtime_sources ${http_sources} ${json_sources})
 collet_add_runtime_library(runtime ${runtime_sources})
 target_link_libraries(collet_runtime
   PUBLIC Threads::Threads PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
+collet_use_precompiled_headers(collet_runtime collet_runtime_headers)
 
 collet_add_runtime_library(http ${http_sources})
 target_link_libraries(collet_http

@@ -87,22 +87,21 @@ private:
   }
 
   [[nodiscard]] static Path precompiled_file(const Toolchain& toolchain, const Path& folder) {
-    return folder / (std::string(precompiled_header) + (toolchain.is_clang() ? ".pch" : ".gch"));
+    return folder / (std::string(precompiled_header) + toolchain.precompiled_suffix());
   }
 
   [[nodiscard]] CacheEntry precompile(const Toolchain& toolchain) const {
-    Arguments command = toolchain.compile_program() + Arguments{"-I", installation_.headers};
-    if (toolchain.is_clang())
-      command = command + Arguments{"-Xclang", "-fno-pch-timestamp", "-fpch-instantiate-templates"};
-    return cache_.obtain(
-        toolchain.key("header").add_all(command).add(headers_digest_), [&](const Path& folder) {
-          const Path output = precompiled_file(toolchain, folder);
-          make_folders(output.parent_path());
-          const Arguments files{"-x", "c++-header", installation_.headers / precompiled_header, "-o", output};
-          // GCC warns about `#pragma once` in the file that it precompiles.
-          const ProcessResult result = run_process(command + Arguments{"-w"} + files, installation_.headers);
-          if (!result.succeeded()) throw toolchain.failure("compile Collet's runtime headers", result);
-        });
+    const Arguments command =
+        toolchain.compile_program() + toolchain.precompile_flags() +
+        Arguments{"-I", installation_.headers, installation_.headers / precompiled_header};
+    const CacheKey key = toolchain.key("header").add_all(command).add(headers_digest_);
+    return cache_.obtain(key, [&](const Path& folder) {
+      const Path output = precompiled_file(toolchain, folder);
+      make_folders(output.parent_path());
+      // Not in `folder`, which is about to be renamed: the result records where it was made.
+      const ProcessResult result = run_process(command + Arguments{"-o", output}, installation_.headers);
+      if (!result.succeeded()) throw toolchain.failure("compile Collet's runtime headers", result);
+    });
   }
 
   void compile(const Toolchain& toolchain, const Path& folder) const {

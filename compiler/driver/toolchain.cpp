@@ -78,6 +78,12 @@ Arguments Toolchain::compile_runtime() const {
   return command + (options_.profile == Profile::debug ? Arguments{"-O0", "-g"} : Arguments{"-O1", "-g1"});
 }
 
+Arguments Toolchain::precompile_flags() const {
+  const Arguments language{"-x", "c++-header"};
+  return is_clang_ ? Arguments{"-Xclang", "-fno-pch-timestamp", "-fpch-instantiate-templates"} + language
+                   : language;
+}
+
 Arguments Toolchain::link() const {
   Arguments command = common() + Arguments{"-Wl,--gc-sections", "-Wl,--as-needed"};
   if (has_lld_) command.emplace_back("-fuse-ld=lld");

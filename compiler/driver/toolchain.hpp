@@ -25,6 +25,11 @@ public:
   [[nodiscard]] Arguments compile_runtime() const;
   [[nodiscard]] Arguments link() const;
 
+  /// With these, a compile command precompiles the header that follows them.
+  [[nodiscard]] Arguments precompile_flags() const;
+  /// What the compiler adds to a header's name to find it precompiled.
+  [[nodiscard]] const char* precompiled_suffix() const { return is_clang_ ? ".pch" : ".gch"; }
+
   /// For a step whose input was Collet's own, so that the compiler or the machine is at fault.
   [[nodiscard]] Failure failure(std::string_view step, const ProcessResult& result) const;
 
