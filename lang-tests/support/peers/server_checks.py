@@ -4,6 +4,8 @@ import re
 import signal
 import socket
 import sys
+import time
+from contextlib import suppress
 
 from service import TIME_LIMIT, Service, expect, expect_in, read_line, serving
 
@@ -67,6 +69,15 @@ def survives_its_handler(server: Service) -> None:
     expect(statuses(read_to_end(bystander)), [200])
 
 
+def drops_a_client_that_reads_nothing(server: Service) -> None:
+    deadline = time.monotonic() + TIME_LIMIT
+    with server.connect() as deaf, suppress(ConnectionError):
+        while time.monotonic() < deadline:
+            deaf.sendall(get("/big"))
+            time.sleep(0.01)
+        raise AssertionError("the connection is still open")
+
+
 def start_request_and_terminate(server: Service) -> socket.socket:
     idle, busy = server.connect(), server.connect()
     busy.sendall(get("/wait"))
@@ -110,6 +121,7 @@ def main(program: str) -> None:
             expect_in(logged, errors)
     with serving(program, "50", NEVER, NEVER) as server:
         expect(read_to_end(server.connect()), "")
+        drops_a_client_that_reads_nothing(server)
     with serving(program, NEVER, "50", "50") as server:
         expect(statuses(exchange(server, b"GET / HTT")), [408])
         expect(statuses(read_to_end(start_request_and_terminate(server))), [503])

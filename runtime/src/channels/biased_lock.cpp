@@ -22,20 +22,20 @@ constinit BiasedLock::Badge BiasedLock::no_badge;
 class BiasedLock::BadgeLoan {
 public:
   BadgeLoan() {
-    const Locked guard(lock_);
-    own_badge = unused_ != nullptr ? std::exchange(unused_, unused_->next_unused) : new Badge;
+    const Locked guard(pool_lock);
+    own_badge = unused != nullptr ? std::exchange(unused, unused->next_unused) : new Badge;
   }
   BadgeLoan(const BadgeLoan&) = delete;
   BadgeLoan& operator=(const BadgeLoan&) = delete;
   ~BadgeLoan() {
-    const Locked guard(lock_);
-    own_badge->next_unused = unused_;
-    unused_ = std::exchange(own_badge, &no_badge);
+    const Locked guard(pool_lock);
+    own_badge->next_unused = unused;
+    unused = std::exchange(own_badge, &no_badge);
   }
 
 private:
-  static constinit inline SpinLock lock_;
-  static constinit inline Badge* unused_ = nullptr;
+  static constinit inline SpinLock pool_lock;
+  static constinit inline Badge* unused = nullptr;
 };
 
 void BiasedLock::lock_ordinarily() noexcept {

@@ -7,6 +7,7 @@
 #include <climits>
 #include <cstdlib>
 #include <fcntl.h>
+#include <memory>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -37,8 +38,8 @@ JobserverAddress parse_address(std::string_view value) {
   constexpr std::string_view fifo_prefix = "fifo:";
   if (value.starts_with(fifo_prefix)) return {unescaped(value.substr(fifo_prefix.size()))};
   JobserverAddress address;
-  const char* end = value.data() + value.size();
-  const char* comma = std::from_chars(value.data(), end, address.read).ptr;
+  const char* end = std::to_address(value.end());
+  const char* comma = std::from_chars(std::to_address(value.begin()), end, address.read).ptr;
   if (comma != end && *comma == ',') std::from_chars(comma + 1, end, address.write);
   return address;
 }
