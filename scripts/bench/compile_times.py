@@ -1,0 +1,90 @@
+"""How quickly Collet checks, builds and starts programs."""
+
+import itertools
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+from measure import Command, Figures, compare, table
+
+LINES = 100_000
+UNIT = """
+type Point{n} = {{ x: i64, y: i64, name: String }}
+type Shape{n} = | Circle{n} {{ center: Point{n}, radius: i64 }} | Path{n} {{ points: Vec<Point{n}> }} | Dot{n}
+error Failure{n} {{ code: i64 }}
+
+function length{n}(borrow shape: Shape{n}) -> i64 error Failure{n} {{
+    var total: i64 = 0
+    match shape {{
+        Circle{n} {{ center, radius }} -> total = center.x + radius * 6
+        Path{n} {{ points }} -> {{
+            for point in points {{
+                if point.x > 0 && point.y > 0 {{
+                    total += point.x + point.y
+                }}
+            }}
+        }}
+        Dot{n} -> return err Failure{n} {{ code: {n} }}
+    }}
+    total
+}}
+
+function both{n}(count: i64) -> String error Failure{n} {{
+    var points = Vec<Point{n}>.new()
+    for i in 0..count {{
+        points.push(Point{n} {{ x: i, y: i * 2, name: "point" }})
+    }}
+    const path = Path{n} {{ points }}
+    scope parallel {{
+        const first = check length{n}(path)
+        const second = check length{n}(Dot{n})
+        format("{{}} and {{}}", first, second)
+    }}
+}}
+"""
+SMALL = """
+function square(n: i32, cap clock: Clock) -> i32 {{ task.yield(); n * n }}
+
+function main(cap clock: Clock) -> Unit error TimedOut {{
+    scope timeout(Duration.seconds(10), clock) {{
+        scope parallel {{
+            const a = square({n}, clock)
+            const b = square(2, clock)
+            println(a + b)
+        }}
+    }}
+}}
+"""
+HELLO = 'package main\n\nimport "fmt"\n\nfunc main() {{ fmt.Println("hello", {n}) }}\n'
+
+
+def report(collet: Path, examples: Path, runs: int) -> None:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        os.environ["COLLET_CACHE"] = str(folder / "cache")
+        large, small, hello = folder / "large.fe", folder / "small.fe", folder / "hello.go"
+        large.write_text("".join(UNIT.format(n=n) for n in range(LINES // UNIT.count("\n") + 1)))
+        largest = max(examples.glob("*.fe"), key=lambda path: path.stat().st_size)
+        edited, go, example = Figures(), Figures(), Figures()
+        # The first round fills the caches of both tools, and is left out. Go's outlasts us, so its edits are unique.
+        for edit in itertools.islice(itertools.count(os.getpid() * 100), runs + 1):
+            small.write_text(SMALL.format(n=edit % 1000))
+            hello.write_text(HELLO.format(n=edit))
+            edited.add(Command([collet, "run", small]))
+            go.add(Command(["go", "build", "-o", folder / "hello", hello]))
+        del edited.seconds[0], go.seconds[0]
+        subprocess.run([collet, "build", small, "-o", folder / "small"], check=True)
+        example.add(Command([collet, "build", largest, "-o", folder / "example"]))
+        check = compare({"large": Command([collet, "check", large])}, runs)["large"]
+        start = compare({"small": Command([collet, "check", small])}, runs * 4)["small"]
+        cached = compare({"run": Command([collet, "run", small])}, runs * 4)["run"]
+        del os.environ["COLLET_CACHE"]
+    table("Compiling", ["what", "median"], [
+        [f"`collet check`, {LINES:,} generated lines", f"{LINES / check.median:,.0f} lines a second"],
+        ["`collet check`, a small program", f"{start.median * 1e3:.1f} ms"],
+        ["`collet run`, a small concurrent program, after an edit",
+         f"{edited.median:.2f} s, {edited.median / go.median:.2f} times `go build` of a hello world ({go.median:.2f} s)"],
+        ["`collet run`, with no edit", f"{cached.median * 1e3:.1f} ms"],
+        [f"`collet build` of the largest example, `{largest.name}` ({len(largest.read_text().splitlines())} lines)",
+         f"{example.median:.1f} s"]])
