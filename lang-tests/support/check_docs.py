@@ -65,6 +65,13 @@ def check_console(block: Block, folder: Path) -> None:
         raise Mismatch(f"the commands print:\n{ran.stderr}")
 
 
+def check_emitted(block: Block, folder: Path) -> None:
+    """The block is a part of the C++ for the page's latest program."""
+    emitted = call(["collet", "emit", "main.fe"], folder).stdout
+    if block.text not in re.sub(r"^#line .*\n", "", emitted, flags=re.MULTILINE):
+        raise Mismatch(f"the C++ is now:\n{emitted}")
+
+
 def check_block(block: Block, following: Block | None, folder: Path) -> None:
     file = block.attributes.get("file", "main.fe")
     if block.language == "collet" or "file" in block.attributes:
@@ -72,6 +79,8 @@ def check_block(block: Block, following: Block | None, folder: Path) -> None:
         (folder / file).write_text(block.text, encoding="utf-8")
     if block.language == "console" and code_explained_by(block.page):
         check_console(block, folder)
+    if "emitted" in block.attributes:
+        check_emitted(block, folder)
     if block.language != "collet" or "part" in block.attributes:
         return
     if unknown := block.attributes.keys() - ATTRIBUTES:
