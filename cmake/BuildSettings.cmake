@@ -37,6 +37,23 @@ add_link_options(LINKER:--as-needed)
 find_package(Threads REQUIRED)
 find_package(fmt 9 REQUIRED)
 
+# Compiles the target's sources as one unit for each folder, since most of the time goes to headers.
+# So no two files of a folder may have private names in common. Quick and Debug, which are for editing, do not.
+function(collet_unite_folders target)
+  if(CMAKE_BUILD_TYPE MATCHES "^(Quick|Debug)$" AND NOT COLLET_SANITIZE)
+    return()
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  # GCC warns of private types in included files, as these are only here.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME name)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${name})
+  endforeach()
+endfunction()
+
 # Sets `variable` to the C++ sources under `folder`. Adding a file needs no edit to the build.
 function(collet_glob_sources variable folder)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${folder}/*.cpp")

@@ -24,6 +24,7 @@ target_link_libraries(collet-clang PRIVATE collet_clang_protocol fmt::fmt ${CLAN
 # Its time is spent inside Clang, so optimising it would only slow the build.
 target_compile_options(collet-clang PRIVATE -O0)
 # Clang finds its own headers, such as <stddef.h>, relative to this path.
-set_source_files_properties(parse.cpp PROPERTIES COMPILE_DEFINITIONS COLLET_CLANG_DRIVER="${LLVM_PREFIX}/bin/clang++")
+target_compile_definitions(collet-clang PRIVATE COLLET_CLANG_DRIVER="${LLVM_PREFIX}/bin/clang++")
+collet_unite_folders(collet-clang)
 
 add_dependencies(collet_toolchain collet-clang)

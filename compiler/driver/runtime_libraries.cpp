@@ -1,6 +1,7 @@
 #include "driver/runtime_libraries.hpp"
 
 #include <fmt/format.h>
+#include <map>
 
 #include <unistd.h>
 
@@ -13,36 +14,25 @@ std::string library_of(const Path& source) {
   return is_runtime_library(name) ? name : std::string(core_library);
 }
 
-/// Precompiles the system headers that most sources include, which halves their time. Gives the flags to use
-/// them.
-Arguments precompile_system_headers(const Toolchain& toolchain, const Path& folder) {
-  std::string text;
-  for (const char* name : {"algorithm", "array", "atomic", "coroutine", "memory", "mutex", "optional", "span",
-                           "string", "string_view", "vector", "fmt/format.h"})
-    text += fmt::format("#include <{}>\n", name);
-  const std::string header = folder / "system.hpp";
-  write_file(header, text);
-  const ProcessResult result = run_process(toolchain.compile_runtime() + toolchain.precompile_flags() +
-                                           Arguments{header, "-o", header + toolchain.precompiled_suffix()});
-  if (!result.succeeded()) throw toolchain.failure("compile the headers that Collet's runtime needs", result);
-  return {"-include", header};
-}
-
 void compile_library(std::string_view name, const Toolchain& toolchain, const Installation& installation,
                      const Path& folder) {
   if (::isatty(STDERR_FILENO) != 0)
     write_standard_error(fmt::format("Building {} for these options; this happens once.\n", name));
   const Path scratch = folder / "objects";
   make_folders(scratch);
-  const Arguments compile = toolchain.compile_runtime() + precompile_system_headers(toolchain, scratch) +
-                            Arguments{"-I", installation.headers, "-I", installation.runtime_sources};
+  // Most of the time goes to system headers, so each layer is compiled as one unit.
+  std::map<std::string, std::string> layers;
+  for (const Path& source : files_under(installation.runtime_sources))
+    if (source.extension() == ".cpp" && library_of(source) == name)
+      layers[source.begin()->string()] += fmt::format("#include \"{}\"\n", source.string());
   std::vector<Arguments> commands;
   Arguments objects;
-  for (const Path& source : files_under(installation.runtime_sources)) {
-    if (source.extension() != ".cpp" || library_of(source) != name) continue;
-    objects.push_back(fmt::format("{}-{}.o", objects.size(), source.stem().string()));
-    commands.push_back(compile +
-                       Arguments{"-c", installation.runtime_sources / source, "-o", objects.back()});
+  for (const auto& [layer, text] : layers) {
+    write_file(scratch / (layer + ".cpp"), text);
+    objects.push_back(layer + ".o");
+    commands.push_back(toolchain.compile_runtime() + Arguments{"-I", installation.headers, "-I",
+                                                               installation.runtime_sources, "-c",
+                                                               layer + ".cpp", "-o", objects.back()});
   }
   ProcessResult result = run_processes(commands, scratch);
   if (result.succeeded())

@@ -144,7 +144,8 @@ Expression* Checker::method_call(Expression* receiver, syntax::Name name, CallSi
   }
   const std::vector<FieldType> fields = types_.fields(type);
   const bool is_choice = type->declaration && type->declaration->form == TypeForm::choice;
-  if (!is_choice && std::ranges::find(fields, name.text, &FieldType::name) != fields.end())
+  const auto same = is_choice ? fields.end() : std::ranges::find(fields, name.text, &FieldType::name);
+  if (same != fields.end() && (name.text != "clone" || same->type->is(TypeKind::function)))
     return call_value(field(receiver, name), site);
   if (name.text == "clone") return clone(receiver, site);
   if (type->has_invalid || analysis_.names.is_damaged(module_)) return abandon(site);

@@ -66,7 +66,8 @@ std::int64_t n_body(std::int64_t steps) {
 }
 
 std::unique_ptr<Tree> grow(std::int64_t depth) {
-  return depth == 0 ? std::make_unique<Tree>() : std::make_unique<Tree>(Tree{grow(depth - 1), grow(depth - 1)});
+  return depth == 0 ? std::make_unique<Tree>()
+                    : std::make_unique<Tree>(Tree{grow(depth - 1), grow(depth - 1)});
 }
 
 std::int64_t count(const Tree& tree) {
@@ -84,7 +85,8 @@ std::int64_t word_count(std::int64_t words) {
   Random random{1};
   std::string text;
   for (std::int64_t word = 0; word < words; ++word) {
-    for (std::uint64_t left = 2 + random.next() % 3; left > 0; --left) text += static_cast<char>('a' + random.next() % 16);
+    for (std::uint64_t left = 2 + random.next() % 3; left > 0; --left)
+      text += static_cast<char>('a' + random.next() % 16);
     text += ' ';
   }
   std::unordered_map<std::string, std::int64_t> counts;
