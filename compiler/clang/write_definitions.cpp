@@ -61,9 +61,8 @@ private:
 
   std::string converted_argument(const Parameter& parameter, const std::string& name) {
     const Type& type = parameter.type;
-    const std::string value =
-        fmt::format("rt::native::to<{}>({}, call_site)", type.native,
-                    parameter.passing == Passing::value ? "std::move(" + name + ")" : name);
+    std::string value = fmt::format("rt::native::to<{}>({}, call_site)", type.native,
+                                    parameter.passing == Passing::value ? "std::move(" + name + ")" : name);
     if (parameter.passing == Passing::value) return value;
     if (parameter.passing == Passing::borrow) return local("const auto", value);
     std::string copy = local("auto", value);
@@ -208,7 +207,7 @@ namespace {
 } // namespace
 
 std::string write_inclusion(const WantedHeader& import) {
-  const std::string line = fmt::format("#include \"{}\"\n", import.header);
+  std::string line = fmt::format("#include \"{}\"\n", import.header);
   if (!import.is_c) return line;
   std::string before;
   std::string after;

@@ -11,9 +11,8 @@
 namespace collet::syntax {
 namespace {
 
-using enum TokenKind;
-
 bool may_be_in_type(TokenKind kind) {
+  using enum TokenKind;
   switch (kind) {
   case identifier:
   case literal:
@@ -33,6 +32,7 @@ bool may_be_in_type(TokenKind kind) {
 
 /// Fills in the payloads and `after_break`. Returns false, part way, if the brackets do not balance.
 bool link_partners(std::vector<Token>& tokens) {
+  using enum TokenKind;
   std::vector<std::uint32_t> open; // brackets, and above each the `<`s that may still be closed inside it
   const auto forget_angles = [&] {
     while (!open.empty() && tokens[open.back()].kind == less) open.pop_back();
@@ -92,6 +92,8 @@ public:
   }
 
 private:
+  using enum TokenKind;
+
   struct Open {
     const Token* token;
     std::size_t indent;

@@ -57,15 +57,19 @@ Item Parser::modifiers(bool& is_exported) {
   return item;
 }
 
+void Parser::end_declaration() {
+  const bool closed =
+      at(semicolon) || at(end_of_file) || peek().after_break || token(place_ - 1).kind == close_brace;
+  if (!closed) expected("the end of the declaration");
+}
+
 /// An item whose name was read is kept even after an error, so that its uses are no further errors.
 template <class T, class Rule> void Parser::add_item(std::vector<T>& items, const Item& common, Rule rule) {
   T item;
   static_cast<Item&>(item) = common;
   try {
     rule(item);
-    const bool closed =
-        at(semicolon) || at(end_of_file) || peek().after_break || token(place_ - 1).kind == close_brace;
-    if (!closed) expected("the end of the declaration");
+    end_declaration();
   } catch (const Abandon&) {
     if (item.name.span == Span{}) throw;
     skip_declaration(declaration_start_);

@@ -11,14 +11,12 @@
 namespace collet::syntax {
 namespace {
 
-using enum TokenKind;
-
 constexpr std::array<std::string_view, 29> reserved_words = {
     "as",    "break", "check",    "const", "continue", "defer", "else",  "ensure", "err",   "errdefer",
     "false", "for",   "function", "if",    "import",   "in",    "inout", "loop",   "match", "move",
     "ok",    "pub",   "return",   "scope", "spawn",    "true",  "var",   "while",  "with"};
-static_assert(reserved_words.size() ==
-              static_cast<std::size_t>(word_with) - static_cast<std::size_t>(word_as) + 1);
+static_assert(reserved_words.size() == static_cast<std::size_t>(TokenKind::word_with) -
+                                           static_cast<std::size_t>(TokenKind::word_as) + 1);
 
 /// For each ASCII byte, where the reserved words that start with it or a later one begin.
 constexpr auto first_with_initial = [] {
@@ -30,6 +28,7 @@ constexpr auto first_with_initial = [] {
 }();
 
 TokenKind kind_of_word(std::string_view word) {
+  using enum TokenKind;
   if (!is_ascii(word[0])) return identifier;
   const auto initial = static_cast<unsigned char>(word[0]);
   for (unsigned index = first_with_initial[initial]; index < first_with_initial[initial + 1U]; ++index)

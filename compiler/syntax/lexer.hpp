@@ -27,6 +27,8 @@ public:
   Tokens run();
 
 private:
+  using enum TokenKind;
+
   // lexer.cpp
   void token();
   void word();

@@ -134,6 +134,7 @@ private:
 
   // ---- Declarations (declarations.cpp)
   void declaration();
+  void end_declaration();
   void skip_declaration(Place start);
   [[nodiscard]] bool starts_declaration(Place place) const;
   Item modifiers(bool& is_exported);
@@ -253,7 +254,7 @@ private:
 
   /// `{ arm … }`. After an error in an arm, `recover` is given its first token.
   template <class Rule, class Recover> void arms(Rule rule, Recover recover) {
-    expect(open_brace, "`{`");
+    expect(TokenKind::open_brace, "`{`"); // g++ 12 crashes on a `using enum` name in a template
     const Override head(in_head_, false);
     while (!at_group_end()) {
       const Place start = place_;
