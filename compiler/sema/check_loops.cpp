@@ -57,7 +57,7 @@ Expression* Checker::for_loop(const syntax::ForLoop& written) {
           .help(type->is(prelude_.result) ? "this may fail: write `check` in front of it"
                 : type->is_number()       ? "to count, write a range: `0..n`"
                                           : "it runs over a range, a collection, a channel, or a type with a "
-                                      "method `next` that yields a `Maybe`");
+                                            "method `next` that yields a `Maybe`");
     if (!element) element = types_.invalid;
     result->consumes = !is_place(*result->subject, types_) && !type->is(TypeKind::view);
   }

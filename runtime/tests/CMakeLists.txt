@@ -6,8 +6,8 @@ if(NOT GTest_FOUND)
   return()
 endif()
 
-collet_add_precompiled_headers(collet_test_headers
-  gtest/gtest.h atomic chrono coroutine functional mutex string thread vector)
+# What is tested is optimised; optimising the tests as well would only slow the build.
+add_compile_options(-O0)
 
 file(GLOB folders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
 list(REMOVE_ITEM folders CMakeLists.txt)
@@ -27,7 +27,7 @@ foreach(folder IN LISTS folders)
   if(TARGET collet_${folder})
     target_link_libraries(${folder}_tests PRIVATE collet_${folder})
   endif()
-  collet_use_precompiled_headers(${folder}_tests collet_test_headers)
+  collet_unite_folders(${folder}_tests)
   add_test(NAME runtime.${folder} COMMAND ${folder}_tests --gtest_brief=1)
   set_tests_properties(runtime.${folder} PROPERTIES LABELS runtime TIMEOUT 600)
 endforeach()
