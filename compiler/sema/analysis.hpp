@@ -80,6 +80,8 @@ public:
   bool satisfies(Type type, unsigned bounds);
   /// Whether it is a handle, or holds one where a handle may be.
   [[nodiscard]] bool holds_handle(Type type) const;
+  /// Whether the type is linear, or puts a linear type in a wrapper other than `Guard`.
+  bool wraps_linear(Type type);
 
   Type string_type() { return types.named(prelude.string); }
   Type usize() const { return types.scalar(Scalar::usize); }

@@ -20,6 +20,12 @@ bool says_inout(const Given& given) {
   return word && word->op == syntax::UnaryOperator::inout;
 }
 
+/// A closure sees a mutable view as a plain one; the capture, not the type, is then what is wrong.
+bool is_closure_capture(const Expression& value) {
+  const auto* use = value.get<VariableUse>();
+  return use && use->variable->captured_by && use->variable->captured_by->kind == BodyKind::closure;
+}
+
 bool is_polymorphic(const Parameter& parameter) {
   return parameter.type->is(TypeKind::function) && parameter.mode != Mode::inout &&
          !parameter.type->effects()->open().empty();
@@ -57,8 +63,8 @@ Expression* Checker::argument(Given& given, const Parameter& parameter, Type typ
   if (type->is(TypeKind::view) && type->is_mutable) {
     Expression* value = argument_value(given, type, false);
     Type from = type_of(value);
-    const bool is_lent =
-        given.is_receiver || says_inout(given) || (from->is(TypeKind::view) && from->is_mutable);
+    const bool is_lent = given.is_receiver || says_inout(given) ||
+                         (from->is(TypeKind::view) && (from->is_mutable || is_closure_capture(*value)));
     if (is_lent && element_type(from))
       value = lend_mutably(value, given.written ? given.written->span : value->span);
     return coerce(value, type);

@@ -323,7 +323,7 @@ void Checker::validate_instance(const Function& function, std::vector<Type> argu
     }
     // What the signature makes of a restricted argument says best why it is wrong, so that goes first.
     const auto is_restricted = [this](Type each) {
-      return !each->is(TypeKind::effects) && (types_.is_linear(each) || Types::holds_borrow(each));
+      return !each->is(TypeKind::effects) && (analysis_.wraps_linear(each) || Types::holds_borrow(each));
     };
     const auto is_valid = [&](Type type) {
       return analysis_.validate(types_.substitute(type, arguments), span, Position::local);

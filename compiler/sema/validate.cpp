@@ -12,6 +12,11 @@ bool is_transparent(Type type) {
   return type->is(TypeKind::tuple) || (type->declaration && type->declaration->takes_any_class);
 }
 
+bool carries_payload(Type type, const Prelude& prelude) {
+  return type->declaration && (type->declaration->has_attribute("payload") || type->is(prelude.task) ||
+                               type->is(prelude.shared_task));
+}
+
 /// The view or capability that makes `type` second-class.
 Type borrowed_part(Type type) {
   return is_transparent(type) ? borrowed_part(*std::ranges::find_if(type->arguments, Types::holds_borrow))
@@ -44,16 +49,24 @@ bool Analysis::holds_handle(Type type) const {
   return (type->is(prelude.maybe) || type->is(prelude.vec)) && holds_handle(type->arguments[0]);
 }
 
+bool Analysis::wraps_linear(Type type) {
+  if (type->size > limits::type_size || type->is(TypeKind::function) || type->is(TypeKind::pointer) ||
+      (type->declaration && type->declaration->has_attribute("any_class")))
+    return false;
+  return types.is_linear(type) ||
+         std::ranges::any_of(type->arguments, [this](Type argument) { return wraps_linear(argument); });
+}
+
 bool Analysis::validate(Type type, Span span, Position position) {
   if (type->is_scalar() || type->has_invalid) return true;
-  if (!validate_parts(type, span)) return false;
-  if (position == Position::local || position == Position::parameter) return true;
-  if (position >= Position::error_field && types.is_linear(type)) {
+  if (position >= Position::error_field && wraps_linear(type)) {
     error("linear-payload", span, "`{}` is linear, so it cannot be {}", *type, describe(position))
         .note("it could be dropped unconsumed there, on a failure or a cancellation")
         .help("wrap it in `Guard.new(value, finalizer)`, and unwrap it with `take()`");
     return false;
   }
+  if (!validate_parts(type, span)) return false;
+  if (position == Position::local || position == Position::parameter) return true;
   // A scope's value may view what is declared outside the scope; that is for the flow analysis to check.
   if (position == Position::scope_value && !holds_handle(type)) return true;
   return validate_stored(type, span, describe(position));
@@ -85,8 +98,17 @@ bool Analysis::validate_parts(Type type, Span span) {
         .help("give a part of it a name, as a record");
     return false;
   }
-  for (Type argument : type->arguments)
+  for (Type argument : type->arguments) {
+    // This says more than that a wrapper inside the payload cannot hold a linear value.
+    if (carries_payload(type, prelude) && wraps_linear(argument)) {
+      error("linear-payload", span, "`{}` is linear, so `{}` cannot carry it", *argument,
+            type->declaration->spelling())
+          .note("a value that is never received is dropped, unconsumed")
+          .help("wrap it in `Guard.new(value, finalizer)`, and unwrap it with `take()`");
+      return false;
+    }
     if (!validate_parts(argument, span)) return false;
+  }
   if (!validate_arguments(type, span)) return false;
   if (byte_size(type) > limits::value_bytes) {
     error("limit-exceeded", span, "a value of `{}` would take more than {} MiB", *type,
@@ -107,19 +129,11 @@ bool Analysis::validate_arguments(Type type, Span span) {
                            : type->is(TypeKind::view)  ? "a view"
                            : type->is(TypeKind::tuple) ? "a tuple"
                                                        : "a record";
-  const bool is_payload = declaration && (declaration->has_attribute("payload") || type->is(prelude.task) ||
-                                          type->is(prelude.shared_task));
   const bool may_be_linear = is_transparent(type) || type->is(TypeKind::record) ||
                              (declaration && declaration->has_attribute("any_class"));
   for (std::size_t i = 0; i < type->arguments.size(); ++i) {
     Type argument = type->arguments[i];
     if (argument->is(prelude.task) && holds_handle(type)) continue;
-    if (types.is_linear(argument) && is_payload) {
-      error("linear-payload", span, "`{}` is linear, so {} cannot carry it", *argument, name)
-          .note("a value that is never received is dropped, unconsumed")
-          .help("wrap it in `Guard.new(value, finalizer)`, and unwrap it with `take()`");
-      return false;
-    }
     if (types.is_linear(argument) && !may_be_linear) {
       error("restricted-type-argument", span, "`{}` is linear, so {} cannot hold it", *argument, name)
           .note("only `Maybe`, `Result` and tuples keep the duty to consume what they hold")
