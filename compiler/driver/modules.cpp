@@ -27,6 +27,11 @@ std::string_view stem_of(std::string_view name) {
   return name.ends_with(extension) ? name.substr(0, name.size() - extension.size()) : name;
 }
 
+/// Ferrule has these modules. What they hold is in Collet's prelude.
+bool is_part_of_prelude(std::string_view module) {
+  return module == "std.io" || module == "std.fs" || module == "std.collections";
+}
+
 bool is_absent(const FileContents& file) {
   return file.error == std::errc::no_such_file_or_directory || file.error == std::errc::not_a_directory;
 }
@@ -143,6 +148,10 @@ private:
   void follow_import(std::size_t from, const syntax::Import& import) {
     const std::span<const syntax::Name> path = import.path;
     const bool is_standard = path.size() > 1 && path.front().text == "std";
+    if (is_standard && import.has_list && is_part_of_prelude(join(path, "."))) {
+      modules_.all[from].imports.emplace(&import, modules_.prelude);
+      return;
+    }
     const Span span = path.front().span.to(path.back().span);
     trail_.push_back({from, span});
     const auto found =
@@ -200,6 +209,7 @@ private:
   }
 
   std::string help_for_missing(const Wanted& wanted) {
+    if (is_part_of_prelude(wanted.name)) return "remove the import: every file sees these names";
     const std::string_view last = wanted.parts.back().text;
     std::vector<std::string> names = neighbours(wanted.root, wanted.parts);
     std::erase(names, last);

@@ -168,6 +168,19 @@ Meaning Checker::member_of(Meaning base, syntax::Name name) {
     const Symbol* symbol = analysis_.names.find_exported(module_, *base.module, name);
     return symbol ? meaning_of(*symbol) : of_kind(MeaningKind::invalid);
   }
+  // A variant called `Vec` or `String` has no `new`, so it does not hide that of the prelude's type.
+  if (base.kind == MeaningKind::variant) {
+    const Symbol* twin =
+        analysis_.names.find_in_prelude(module_, base.declaration->variants[base.variant].name);
+    const std::vector<Function*> found = twin && twin->type
+                                             ? analysis_.names.members(module_, {twin->type, ""}, name.text)
+                                             : std::vector<Function*>{};
+    if (!found.empty() && !found[0]->has_self &&
+        analysis_.names.members(module_, {base.declaration, ""}, name.text).empty()) {
+      base.kind = MeaningKind::type;
+      base.declaration = twin->type;
+    }
+  }
   if (base.kind != MeaningKind::type)
     return of_kind(base.kind == MeaningKind::invalid ? base.kind : MeaningKind::value);
 
@@ -282,6 +295,7 @@ Expression* Checker::named_value(Written& written, const Target& target) {
       return constant_use(*meaning.functions[0], written.span);
     return function_value(*meaning.functions[0], meaning, written.span, target.type);
   case MeaningKind::type:
+    if (meaning.type == types_.unit) return make<Literal>(written.span, types_.unit);
     if (!meaning.declaration ||
         (meaning.declaration->form != TypeForm::error && meaning.declaration->form != TypeForm::event)) {
       error("type-mismatch", written.span, "expected a value, found a type")

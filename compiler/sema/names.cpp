@@ -171,6 +171,7 @@ void Names::report_duplicate(syntax::Name name, Span first) {
 void Names::follow_imports(const std::vector<ModuleSource>& sources, const Module& module) {
   if (std::exchange(tables_[module.position].has_imports, true)) return;
   const ModuleSource& source = sources[module.position];
+  std::vector<std::pair<syntax::Name, const Module*>> listed;
   for (const syntax::File* file : source.files) {
     for (const syntax::Import& import : file->imports) {
       const auto found = source.imports.find(&import);
@@ -178,7 +179,16 @@ void Names::follow_imports(const std::vector<ModuleSource>& sources, const Modul
       // What it imports with `pub` must be in place first.
       if (imported) follow_imports(sources, *imported);
       import_names(module, import, imported);
+      if (imported && imported != prelude_ && import.has_list && import.kind == syntax::ImportKind::module)
+        listed.emplace_back(import.path.back(), imported);
     }
+  }
+  // An import with a list binds its module's name too, unless that means something else.
+  for (const auto& [name, imported] : listed) {
+    if (find(module, name.text) || !cases(module, name.text, false).empty()) continue;
+    Symbol symbol;
+    symbol.module = imported;
+    add(module, name, symbol);
   }
 }
 
