@@ -84,8 +84,8 @@ void Writer::statement(const ir::Statement& next, const Tail* tail) {
     code_.line("rt::unreachable({});", values_.site(next.span));
     exits_.reachable = false;
     break;
-  case Kind::defer: set_armed(next.as<ir::Defer>(), true); break;
-  case Kind::disarm: set_armed(*next.as<ir::Disarm>().defer, false); break;
+  case Kind::defer: set_armed(next.as<ir::Defer>(), !next.as<ir::Defer>().starts_disarmed); break;
+  case Kind::disarm: set_armed(*next.as<ir::Disarm>().defer, next.as<ir::Disarm>().rearms); break;
   case Kind::deferred_error: deferred_error(next.as<ir::DeferredError>()); break;
   case Kind::parallel: parallel(next.as<ir::Parallel>()); break;
   case Kind::spawn: spawn(next.as<ir::Spawn>()); break;

@@ -101,7 +101,7 @@ void Builder::statement(const ir::Statement& statement) {
   case Kind::defer: return defer(statement.as<ir::Defer>());
   case Kind::disarm:
     for (const ir::LocalId local : statement.as<ir::Disarm>().defer->consumes)
-      emit(Action::release, local, statement.span);
+      emit(statement.as<ir::Disarm>().rearms ? Action::arm : Action::release, local, statement.span);
     return;
   case Kind::deferred_error: return give(statement.as<ir::DeferredError>().error);
   case Kind::parallel: return parallel(statement.as<ir::Parallel>());
@@ -314,7 +314,7 @@ void Builder::fail(const ir::Fail& statement) {
 
 void Builder::defer(const ir::Defer& statement) {
   if (direct_scope_) misuse_.check_late_close(statement, *direct_scope_->statement);
-  if (statement.only_on_failure)
+  if (statement.only_on_failure && !statement.starts_disarmed)
     for (const ir::LocalId local : statement.consumes) emit(Action::arm, local, statement.span);
   Frame& frame = frames_.emplace_back();
   frame.defer = &statement;

@@ -22,6 +22,35 @@ const sema::Variable* root_of(const sema::Expression& place) {
   return use ? use->variable : nullptr;
 }
 
+/// Adds the expressions that may give this one its value.
+void add_outcomes(const sema::Expression* expression, std::vector<const sema::Expression*>& outcomes) {
+  if (!expression) return;
+  const auto add = [&](std::initializer_list<const sema::Expression*> parts) {
+    for (const sema::Expression* part : parts) add_outcomes(part, outcomes);
+  };
+  if (const auto* block = expression->get<sema::Block>()) return add({block->value});
+  if (const auto* choice = expression->get<sema::Conditional>())
+    return add({choice->then, choice->otherwise});
+  if (const auto* scope = expression->get<sema::Parallel>()) return add({scope->body, scope->handler});
+  if (const auto* scope = expression->get<sema::Timeout>()) return add({scope->body, scope->handler});
+  if (const auto* guarded = expression->get<sema::Guarded>()) return add({guarded->body});
+  if (const auto* bound = expression->get<sema::WithContext>()) return add({bound->body});
+  if (const auto* match = expression->get<sema::Match>()) {
+    for (const sema::Arm& arm : match->arms) add({arm.body});
+  } else if (const auto* select = expression->get<sema::Select>()) {
+    for (const sema::SelectArm& arm : select->arms) add({arm.body});
+    add({select->otherwise});
+  } else {
+    outcomes.push_back(expression);
+  }
+}
+
+bool is_changed_by(std::span<const sema::Argument> given, const sema::Variable* variable) {
+  return variable && std::ranges::any_of(given, [&](const sema::Argument& each) {
+           return each.mode == sema::Mode::inout && root_of(*each.value) == variable;
+         });
+}
+
 } // namespace
 
 Value Lowerer::use(Operand operand) {
@@ -106,12 +135,17 @@ Place Lowerer::place(Expression& expression) {
 }
 
 Place Lowerer::place(Expression& expression, Order& order) {
+  if (const auto kept = kept_.extract(&expression)) {
+    store(expression, {kept.mapped()});
+    return {kept.mapped(), {}};
+  }
   Step step;
   step.type = type_of(expression);
   step.span = expression.span;
   if (const auto* use = expression.get<sema::VariableUse>()) {
     if (use->variable->is_awaited) await(*use->variable, expression.span);
-    return {lowering_.locals[use->variable->id], {}};
+    const LocalId local = lowering_.locals[use->variable->id];
+    return {local == renamed_.first ? renamed_.second : local, {}};
   }
   if (const auto* field = expression.get<sema::FieldUse>()) {
     Place base = place(*field->base, order);
@@ -212,8 +246,31 @@ void Lowerer::copy_if_changed(const Order::Entry& entry) {
   if (is_located) local.storage = Storage::value;
 }
 
+/// In `write(if c { a ++ b } else { "none" })` each branch gives a view. What it views would end with the
+/// branch, so that gets a temporary of the whole statement instead.
+void Lowerer::keep_viewed_values(Expression& argument) {
+  std::vector<Expression*> outcomes;
+  add_outcomes(&argument, outcomes);
+  for (Expression* outcome : outcomes) {
+    const auto* view = outcome->get<sema::Operation>();
+    if (outcome == &argument || !view || view->op != sema::Operator::view || is_mutable_view(type_of(*view)))
+      continue;
+    Expression& viewed = *view->operands[0];
+    Type type = type_of(viewed);
+    const sema::Variable* root = root_of(viewed);
+    const bool is_inner = root && root->span.begin >= argument.span.begin &&
+                          root->span.end <= argument.span.end && !root->captured_by;
+    const bool can_leave =
+        is_inner &&
+        (types_.is_copy(type) || (viewed.kind == sema::Kind::variable && root->mode == sema::Mode::value));
+    if (sema::Types::holds_borrow(type) || (sema::is_place(viewed, types_) && !can_leave)) continue;
+    const LocalId local = kept_[&viewed] = declare(new_local(type, viewed.span));
+    if (!types_.is_copy(type)) temporaries_.push_back(local);
+  }
+}
+
 /// A mutable loan begins only once all arguments are evaluated, so those are located first and lent last.
-std::vector<Operand> Lowerer::arguments(std::span<const sema::Argument> given) {
+std::vector<Operand> Lowerer::arguments(std::span<const sema::Argument> given, bool copies_keys) {
   std::vector<Operand> result(given.size());
   std::vector<Value> views; // of each mutable view: the place, then the bounds
   views.reserve(given.size());
@@ -230,7 +287,11 @@ std::vector<Operand> Lowerer::arguments(std::span<const sema::Argument> given) {
     } else if (is_mutable_view(type) && (is_new_view || sema::is_place(argument, types_))) {
       locate_view(argument, views.emplace_back(), order);
       late.push_back(i);
+    } else if (copies_keys && given[i].mode == sema::Mode::borrow && types_.is_copy(type) &&
+               is_changed_by(given, root_of(argument))) {
+      result[i] = refer({save(value(argument)), {}}, type, argument.span, Use::borrow);
     } else {
+      keep_viewed_values(argument);
       result[i] = given[i].mode == sema::Mode::borrow ? stable(lend(argument)) : operand(argument);
       record(order, result[i]);
     }

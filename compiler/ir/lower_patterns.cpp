@@ -49,7 +49,17 @@ Lowerer::Subject Lowerer::subject(Expression& expression, bool consumes, bool ha
   return {(has_guards ? detach(std::move(lent)) : stable(std::move(lent))).place, false};
 }
 
+/// The subject's local only stands for the tuple. No statement names it, since every arm takes it apart.
+Lowerer::Subject Lowerer::itemwise_subject(const sema::Operation& tuple) {
+  std::vector<Place> items;
+  for (Expression* item : tuple.operands) items.push_back(subject(*item, false, true).place);
+  const LocalId local = new_local(types_.unit, tuple.span);
+  items_[local] = std::move(items);
+  return {{local, {}}, false};
+}
+
 Place Lowerer::part(const sema::Pattern& pattern, std::size_t position, Place place) {
+  if (const auto items = items_.find(place.local); items != items_.end()) return items->second[position];
   Step step;
   step.index = static_cast<std::uint32_t>(position);
   step.span = pattern.parts[position]->span;
@@ -265,7 +275,8 @@ void Lowerer::guarded_arms(const sema::Match& match, const Subject& subject, Des
 void Lowerer::match(const sema::Match& match, Destination destination) {
   const bool has_guards =
       std::ranges::any_of(match.arms, [](const sema::Arm& arm) { return arm.guard != nullptr; });
-  const Subject matched = subject(*match.subject, match.consumes, has_guards);
+  const Subject matched = match.is_itemwise ? itemwise_subject(match.subject->as<sema::Operation>())
+                                            : subject(*match.subject, match.consumes, has_guards);
   const bool gives_value = type_of(match) != types_.unit;
   const Destination inner = gives_value ? destination : Destination{};
   if (has_guards || match.arms.empty() || match.arms.size() > longest_chain)

@@ -65,6 +65,7 @@ void Lowerer::parallel(const sema::Parallel& scope, Destination destination) {
   }
   block_->statements.push_back(&result);
 
+  note_hazard(result);
   const auto outer = std::tuple(scope_, scope_block_, racers_);
   within(result.body, scope.body->span, [&] {
     scope_ = &result;
@@ -81,6 +82,7 @@ void Lowerer::parallel(const sema::Parallel& scope, Destination destination) {
     store_value(use(whole(winner, end)), destination);
   });
   std::tie(scope_, scope_block_, racers_) = outer;
+  hazards_.pop_back();
   if (!scope.handler) return;
   result.errors = new_local(*scope.errors, Storage::value);
   store_in(result.handler, *scope.handler, destination);
@@ -91,7 +93,9 @@ void Lowerer::timeout(const sema::Timeout& scope, Destination destination) {
   operand(*scope.clock);
   auto& result = push<Timeout>(scope.span);
   result.duration = duration;
+  note_hazard(result);
   store_in(result.body, *scope.body, destination);
+  hazards_.pop_back();
   store_in(result.handler, *scope.handler, destination);
 }
 

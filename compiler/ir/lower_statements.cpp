@@ -1,4 +1,4 @@
-// Blocks, branches, loops, exits, assignment and `defer`.
+// Blocks, branches, loops, exits and assignment.
 
 #include "ir/lowerer.hpp"
 
@@ -177,16 +177,6 @@ void Lowerer::for_loop(const sema::ForLoop& loop) {
          [&] { run_over(refer({save(value(*loop.subject)), {}}, type, loop.subject->span, Use::take)); });
 }
 
-void Lowerer::return_value(Operand operand, Span span, std::uint32_t waiting_scopes) {
-  auto& exit = push<Return>(span);
-  exit.waiting_scopes = waiting_scopes;
-  for (const Defer* errdefer : errdefers_)
-    if (operand.use == Use::move && !exit.moved_after &&
-        std::ranges::find(errdefer->consumes, operand.place.local) != errdefer->consumes.end())
-      exit.moved_after = errdefer;
-  exit.value = std::move(operand);
-}
-
 void Lowerer::insert(const sema::Assignment& assignment) {
   const auto& element = assignment.target->as<sema::Element>();
   Operand stored = operand(*assignment.value);
@@ -262,17 +252,6 @@ void Lowerer::discard(const sema::Discard& discard) {
     evaluate(use(refer(variant_field(result, sema::ok_variant, dropped.span), type->arguments[0],
                        dropped.span, Use::take)));
   });
-}
-
-void Lowerer::defer(const sema::Defer& defer) {
-  for (const sema::Expression* each : defer.awaited) place(*each);
-  auto& result = push<Defer>(defer.span);
-  result.only_on_failure = defer.only_on_failure;
-  defers_.emplace_back(&result, static_cast<LocalId>(function_.locals.size()));
-  store_in(result.body, *defer.body, {});
-  defers_.pop_back();
-  if (!defers_.empty()) defers_.back().first->can_fail |= result.can_fail;
-  if (defer.only_on_failure) errdefers_.push_back(&result);
 }
 
 } // namespace collet::ir

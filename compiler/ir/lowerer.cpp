@@ -18,6 +18,7 @@ void Lowerer::run(const sema::Body& body) {
   function_.result = types_.resolve(body.result);
   function_.effects = types_.resolve(body.effects);
   store_in(function_.body.emplace(), *body.value, {no_local, true});
+  place_backups();
   if (has_errors_) function_.body.reset();
 }
 

@@ -6,6 +6,7 @@
 #include "ir/program.hpp"
 #include "sema/tree.hpp"
 
+#include <deque>
 #include <unordered_map>
 
 namespace collet::ir {
@@ -68,6 +69,22 @@ private:
     std::uint32_t waited_in = 0; ///< the block of the latest wait
   };
 
+  /// A scope or a fallible `defer`: it can still turn a `return` into a failure.
+  struct Hazard {
+    Block* block = nullptr;
+    const Statement* statement = nullptr;
+    LocalId first_local = no_local; ///< the earlier ones are declared before it
+  };
+
+  /// A second copy of an `errdefer`, outside the hazards that a `return` meets after passing the first.
+  struct Backup {
+    const sema::Defer* source = nullptr;
+    Hazard outermost;
+    Defer* copy = nullptr; ///< made for the first `return` that needs it
+    LocalId holder = no_local;
+    Block prologue; ///< goes in front of the hazard
+  };
+
   // ---- lowerer.cpp: locals, blocks and statements
   Type type_of(Expression& expression) { return types_.resolve(expression.type); }
   LocalId new_local(Type type, Span span, Storage storage = Storage::value);
@@ -95,7 +112,9 @@ private:
     Block* outer = open(block, span);
     const std::size_t errdefers = errdefers_.size();
     const std::size_t temporaries = temporaries_.size();
+    const std::size_t hazards = hazards_.size();
     fill();
+    hazards_.resize(hazards);
     errdefers_.resize(errdefers);
     temporaries_.resize(temporaries);
     open_blocks_.pop_back();
@@ -127,7 +146,9 @@ private:
   void copy_if_changed(const Order::Entry& entry);
   std::vector<Operand> operands(std::span<sema::Expression* const> expressions,
                                 Operand (Lowerer::*lower)(Expression&));
-  std::vector<Operand> arguments(std::span<const sema::Argument> given);
+  /// With `copies_keys`, a copy value that is lent out of what the call changes is lent as a copy.
+  std::vector<Operand> arguments(std::span<const sema::Argument> given, bool copies_keys = false);
+  void keep_viewed_values(Expression& argument);
   void locate_view(Expression& expression, Value& result, Order& order);
   Value view(Expression& expression);
   static Value use(Operand operand);
@@ -154,11 +175,19 @@ private:
   void conditional(const sema::Conditional& conditional, Destination destination);
   void loop(const sema::Loop& loop);
   void for_loop(const sema::ForLoop& loop);
-  void return_value(Operand operand, Span span, std::uint32_t waiting_scopes);
   void assignment(const sema::Assignment& assignment);
   void insert(const sema::Assignment& assignment);
   void discard(const sema::Discard& discard);
+
+  // ---- lower_defers.cpp
   void defer(const sema::Defer& defer);
+  Defer& defer_statement(const sema::Defer& defer);
+  void note_hazard(const Statement& statement);
+  void offer_backup(const sema::Defer& source, const Defer& errdefer, LocalId first_local,
+                    std::uint32_t start);
+  void make_backup(Backup& backup, LocalId consumed);
+  void place_backups();
+  void return_value(Operand operand, Span span, std::uint32_t waiting_scopes);
 
   // ---- lower_patterns.cpp
   enum class Phase : std::uint8_t { whole, for_guard, after_guard };
@@ -167,6 +196,7 @@ private:
     bool is_consumed = false;
   };
   Subject subject(Expression& expression, bool consumes, bool has_guards);
+  Subject itemwise_subject(const sema::Operation& tuple);
   Place part(const sema::Pattern& pattern, std::size_t position, Place place);
   Test test(const sema::Pattern& pattern, const Place& place);
   void bind(const sema::Pattern& pattern, const Place& place, Phase phase, bool is_declared = false);
@@ -212,11 +242,17 @@ private:
   std::vector<const Statement*> loops_;
   std::vector<Defer*> errdefers_;
   std::vector<std::pair<Defer*, LocalId>> defers_; ///< being lowered, each with its first local
+  std::vector<Hazard> hazards_;                    ///< outermost first
+  std::deque<std::pair<const Defer*, Backup>> backups_;
+  std::pair<LocalId, LocalId> renamed_{no_local,
+                                       no_local}; ///< in a backup: the consumed local, and its holder
   const Parallel* scope_ = nullptr;
   std::uint32_t scope_block_ = 0;
   std::size_t spawn_count_ = 0;
   LocalId racers_ = no_local;
   std::unordered_map<const sema::Variable*, Awaited> awaited_;
+  std::unordered_map<Expression*, LocalId> kept_; ///< where to put a value that must outlive its branch
+  std::unordered_map<LocalId, std::vector<Place>> items_; ///< of each tuple that is matched but never made
 };
 
 } // namespace collet::ir

@@ -149,6 +149,7 @@ struct Defer : StatementOf<Kind::defer> {
   bool only_on_failure = false;
   bool can_fail = false;         ///< it may turn a success into a failure
   bool can_disarm = false;       ///< some `Disarm` names it
+  bool starts_disarmed = false;  ///< what it consumes has no value yet
   std::vector<LocalId> consumes; ///< the outer locals that the body moves
   Block body;
 };
@@ -156,6 +157,7 @@ struct Defer : StatementOf<Kind::defer> {
 /// Precedes the statement that moves a value which this `errdefer` consumes: it will not run.
 struct Disarm : StatementOf<Kind::disarm> {
   const Defer* defer = nullptr;
+  bool rearms = false; ///< the opposite: follows the statement that gives that local a value
 };
 
 /// In a defer's body: hands over a deferred call's error, and goes on. Members of `declared` may become the

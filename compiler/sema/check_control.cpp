@@ -12,6 +12,24 @@ bool views_rest(const syntax::Pattern& pattern) {
          std::ranges::any_of(pattern.parts, [](const syntax::Pattern* part) { return views_rest(*part); });
 }
 
+bool takes_tuple_apart(const syntax::Pattern* pattern) {
+  return pattern->kind == syntax::PatternKind::wildcard ||
+         (pattern->kind == syntax::PatternKind::tuple && pattern->parts.size() > 1) ||
+         (pattern->kind == syntax::PatternKind::alternatives &&
+          std::ranges::all_of(pattern->parts, takes_tuple_apart));
+}
+
+/// Whether a tuple written here would have to move an item out of a borrow, a field or an element.
+bool has_borrowed_item(const Expression& subject, Types& types) {
+  const auto* tuple = subject.get<Operation>();
+  if (!tuple || tuple->op != Operator::aggregate || !tuple->type->is(TypeKind::tuple)) return false;
+  return std::ranges::any_of(tuple->operands, [&](const Expression* item) {
+    const auto* use = item->get<VariableUse>();
+    const bool is_owned = use ? use->variable->mode == Mode::value : !is_place(*item, types);
+    return !is_owned && !types.is_copy(types.resolve(item->type));
+  });
+}
+
 bool is_irrefutable(const Pattern* pattern) {
   return (pattern->kind == PatternKind::wildcard || pattern->kind == PatternKind::binding ||
           pattern->kind == PatternKind::fields) &&
@@ -105,9 +123,11 @@ Match* Checker::match_arms(const syntax::Match& written, const Target& target) {
   auto* result = make<Match>(written.span, types_.unit);
   result->subject = infer(*written.subject);
   Type type = unifier_.settle_literals(result->subject->type);
+  result->is_itemwise = has_borrowed_item(*result->subject, types_) &&
+                        std::ranges::all_of(written.arms, takes_tuple_apart, &syntax::Arm::pattern);
   // A view of the rest of a list needs the list to stay whole.
   result->consumes =
-      !is_place(*result->subject, types_) &&
+      !is_place(*result->subject, types_) && !result->is_itemwise &&
       std::ranges::none_of(written.arms, [](const syntax::Arm& arm) { return views_rest(*arm.pattern); });
   Target each = target;
   std::vector<Type> handled;

@@ -212,6 +212,8 @@ struct Arm {
 struct Match : ExpressionOf<Kind::match> {
   Expression* subject = nullptr;
   bool consumes = false;
+  bool is_itemwise =
+      false; ///< the subject is a tuple that is never made: its items are borrowed where they are
   std::vector<Arm> arms;
 };
 
