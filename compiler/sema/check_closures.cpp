@@ -76,16 +76,26 @@ Expression* Checker::function_value(Function& function, const Meaning& meaning, 
   body->result = types_.substitute(function.result, arguments);
   body->effects = types_.substitute(function.effects, arguments);
   auto* call = make<Call>(span, body->result);
+  const bool has_hint =
+      hint && hint->is(TypeKind::function) && hint->modes.size() == function.parameters.size();
+  bool needs_closure = function.module->is_standard;
   for (const Parameter& each : function.parameters) {
-    Variable* parameter = new_variable({each.name, span}, types_.substitute(each.type, arguments));
-    parameter->mode = each.mode;
+    Type own = types_.substitute(each.type, arguments);
+    // Likewise where it will be given a list or a text for a view, as in `rows.map(total)`.
+    Type given = has_hint ? unifier_.known(hint->arguments[body->parameters.size()]) : own;
+    const bool makes_view =
+        own->is(TypeKind::view) && !own->is_mutable && each.mode == Mode::value &&
+        (given->is(prelude_.vec) || given->is(TypeKind::array) || given->is(prelude_.string));
+    needs_closure |= makes_view;
+    Variable* parameter = new_variable({each.name, span}, makes_view ? given : own);
+    parameter->mode = makes_view ? Mode::borrow : each.mode;
     parameter->is_parameter = true;
     body->parameters.push_back(parameter);
-    call->arguments.push_back({use(parameter, span), each.mode});
+    call->arguments.push_back({coerce(use(parameter, span), own), each.mode});
   }
   Type type = function_type(*body);
   Expression* value = nullptr;
-  if (function.module->is_standard) {
+  if (needs_closure) {
     if (function.has_attribute("borrows_receiver") || function.has_attribute("no_suspend") ||
         meaning.functions.size() > 1) {
       error("type-mismatch", span, "`{}` can only be called", function.full_name())
