@@ -40,7 +40,7 @@ std::vector<JobReference> take_failures(ScopeZone& scope) {
     else
       leaving.push_back(std::move(reference));
   }
-  if (scope.policy == Policy::collect)
+  if (scope.policy == Policy::collect || scope.policy == Policy::race)
     std::sort(leaving.begin(), leaving.end(),
               [](const auto& left, const auto& right) { return left.get()->order < right.get()->order; });
   return leaving;
@@ -61,21 +61,27 @@ std::vector<Error> errors_of(const std::vector<JobReference>& failures, bool eac
 
 bool is_panic(const Error& error) { return error.is_panic(); }
 
-/// The first panic, or else the first error, with all the others attached.
-Error combine(const std::vector<Error>& errors) {
-  auto chief = std::find_if(errors.begin(), errors.end(), is_panic);
+/// The first failure, with all the others attached. If `panics_pass`, a panic goes before any error.
+Error combine(const std::vector<Error>& errors, bool panics_pass) {
+  auto chief = panics_pass ? std::find_if(errors.begin(), errors.end(), is_panic) : errors.begin();
   if (chief == errors.end()) chief = errors.begin();
   Error combined = *chief;
-  for (auto other = errors.begin(); other != errors.end(); ++other)
-    if (other != chief) combined = combined.with_attached(*other);
+  for (auto other = errors.begin(); other != errors.end(); ++other) {
+    if (other == chief) continue;
+    // The program may handle the error without ever printing it.
+    if (other->is_panic() && !chief->is_panic()) log_failure("a task panicked after another failed", *other);
+    combined = combined.with_attached(*other);
+  }
   return combined;
 }
 
-void settle_failures(ScopeZone& scope, Exit& exit, Vec<Error>& caught, bool block_was_first) {
+/// True if a task's failure has replaced the exit.
+bool settle_failures(ScopeZone& scope, Exit& exit, Vec<Error>& caught, bool block_was_first) {
   std::vector<Error> errors = errors_of(take_failures(scope), scope.catches);
   const bool block_failed = exit.failed() && !exit.error.is_unwind();
-  if (errors.empty() && (!block_failed || exit.returned || !scope.catches)) return;
+  if (errors.empty() && (!block_failed || exit.returned || !scope.catches)) return false;
 
+  const bool task_failed = !errors.empty();
   const bool handled =
       scope.catches && !exit.error.is_panic() && std::none_of(errors.begin(), errors.end(), is_panic);
   if (block_failed && handled && exit.returned)
@@ -84,9 +90,13 @@ void settle_failures(ScopeZone& scope, Exit& exit, Vec<Error>& caught, bool bloc
     errors.insert(block_was_first && (handled || exit.error.is_panic()) ? errors.begin() : errors.end(),
                   exit.error);
 
-  if (!handled) return exit.fail(combine(errors));
+  if (!handled) {
+    exit.fail(combine(errors, scope.catches || scope.policy == Policy::race || exit.error.is_panic()));
+    return task_failed;
+  }
   for (Error& error : errors) caught.push(std::move(error));
   exit = {};
+  return false;
 }
 
 } // namespace
@@ -120,13 +130,11 @@ void Close::await_resume() {
   assert(scope.children.first == nullptr && scope.tasks == 0 && scope.foreground == 0);
   if (scope.listener != nullptr) pop_environment(owner.environment);
 
-  if (scope.cut_short_from_outside) {
-    scope.saw_inherited = true;
-    if (!exit_->failed()) exit_->fail(Error::unwind());
-  }
+  if (scope.cut_short_from_outside && !exit_->failed()) exit_->fail(Error::unwind());
+  const bool replaced = (scope.failures.first != nullptr || (scope.catches && exit_->failed())) &&
+                        settle_failures(scope, *exit_, *caught_, block_was_first_);
+  if (scope.cut_short_from_outside && !replaced) scope.saw_inherited = true;
   finish_leaving(owner, scope);
-  if (scope.failures.first != nullptr || (scope.catches && exit_->failed()))
-    settle_failures(scope, *exit_, *caught_, block_was_first_);
 }
 
 } // namespace collet::detail

@@ -88,11 +88,11 @@ TEST(Scope, CollectHandsErrorsOverInSpawnOrder) {
             "[Boom { id: 1 }, Boom { id: 2 }] => ()");
 }
 
-TEST(Scope, APanicOutranksErrorsWhichAreAttached) {
+TEST(Scope, LaterFailuresAreAttachedToTheFirst) {
   const Done done = run_for_result({.kind = SchedulerKind::sim}, [] {
     return parallel(Policy::collect, [](Scope& scope) -> Async<Unit> {
-      scope.start(explode(1), "test.fe:2:1");
       scope.start(panic_after(ms(1)), "test.fe:3:1");
+      scope.start(explode(1), "test.fe:2:1");
       co_return Done{};
     });
   });
