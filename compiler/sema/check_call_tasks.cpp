@@ -97,6 +97,8 @@ void Checker::count_task(const Spawn& task, Enclosure& scope, bool is_awaited) {
 }
 
 void Checker::drop_value(Body& task) {
+  // This stays the task's result, which `count_task` refuses.
+  if (types_.is_linear(type_of(task.value))) return;
   // The task is no deferred call, even if its scope is in a `defer`.
   frames_.emplace_back();
   task.value = discard(task.value);
