@@ -40,6 +40,7 @@ struct EventListener::Arrival {
   bool await_suspend(std::coroutine_handle<>) noexcept {
     {
       const std::lock_guard guard(listener.mutex_);
+      listener.courier_is_busy_ = false;
       if (!listener.queue_.empty() || listener.sealed_) return wait.proceed();
       listener.courier_ = wait.open("an event", site);
     }
@@ -85,6 +86,7 @@ bool EventListener::listens_for(EventKind kind) const {
 bool EventListener::offer(const Event& event) {
   const std::lock_guard guard(mutex_);
   if (sealed_) return false;
+  if (is_idle() && sinks_.front()->try_deliver(event)) return true;
   queue_.push_back(event);
   wake_courier();
   return true;
@@ -92,6 +94,14 @@ bool EventListener::offer(const Event& event) {
 
 void EventListener::seal() {
   const std::lock_guard guard(mutex_);
+  sealed_ = true;
+  wake_courier();
+}
+
+void EventListener::end_stream() {
+  std::vector<std::unique_ptr<EventSink>> closing;
+  const std::lock_guard guard(mutex_);
+  if (is_idle()) closing.swap(sinks_);
   sealed_ = true;
   wake_courier();
 }
@@ -106,6 +116,7 @@ std::optional<Event> EventListener::take() {
   if (queue_.empty()) return std::nullopt;
   std::optional<Event> event(queue_.front());
   queue_.pop_front();
+  courier_is_busy_ = true;
   if (queue_.size() <= longest_backlog / 2) {
     emitters_.remove_if([](const Waker& emitter) {
       const bool claimed = emitter.claim();

@@ -14,6 +14,8 @@ namespace collet::detail {
 
 /// Emitters queue events here, and one task of the runtime's own, the courier, takes them to the sinks
 /// one at a time. The courier belongs to a scope, so that scope ends only after the last event.
+/// A stream's events pass the courier by while they fit in the channel, so whoever joins the task finds them
+/// there.
 class EventListener final : public Environment {
 public:
   /// Before anything can emit to it.
@@ -24,6 +26,8 @@ public:
   bool listens_for(EventKind kind) const override;
   bool offer(const Event& event) override;
   void seal() override;
+  /// Seals a stream, and closes its channel at once unless events are still on their way.
+  void end_stream();
 
   /// Awaiting it gives false if the current task is cancelled, and true once the queue is short.
   struct Room;
@@ -34,8 +38,10 @@ private:
   Async<Unit> run_courier(ScopeZone& scope, Site site);
   std::optional<Event> take();
   void wake_courier();
+  bool is_idle() const { return queue_.empty() && !courier_is_busy_; }
 
-  /// Only the courier uses them after the start, and it drops them at its end.
+  /// The courier uses them while it is busy, and drops them at its end. Others may while idle, with the
+  /// mutex.
   std::vector<std::unique_ptr<EventSink>> sinks_;
   std::vector<EventKind> kinds_;
 
@@ -45,6 +51,7 @@ private:
   std::list<Waker> emitters_;
   Waker courier_;
   bool sealed_ = false;
+  bool courier_is_busy_ = false;
 };
 
 } // namespace collet::detail

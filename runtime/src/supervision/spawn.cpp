@@ -13,7 +13,7 @@ struct Supervised final : Extension {
   void ending(Job&, TaskState state) override {
     if (gate.needs_slot) current_engine().slots().withdraw(gate.slot);
     gate.dependencies = {};
-    if (stream != nullptr) stream->seal();
+    if (stream != nullptr) stream->end_stream();
     if (group.state() != nullptr) leave_group(*group.state(), membership, state == TaskState::Failed);
   }
 

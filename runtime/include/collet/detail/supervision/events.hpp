@@ -81,6 +81,8 @@ public:
 
   EventKind kind() const { return kind_; }
   virtual Async<Unit> deliver(const Event& event, Site site) = 0;
+  /// Delivers it if that takes no wait and runs none of the program's code.
+  virtual bool try_deliver(const Event&) { return false; }
 
 private:
   EventKind kind_;
@@ -103,12 +105,12 @@ public:
 
   /// Once cancelled, a stream still passes on what fits. Events for a closed receiver are dropped.
   Async<Unit> deliver(const Event& event, Site site) override {
-    const Result<Unit> tried = sender_.try_send(event.as<E>());
-    if (!tried.is_ok()) {
+    if (!try_deliver(event)) {
       [[maybe_unused]] const Result<Unit> sent = co_await sender_.send(event.as<E>(), site);
     }
     co_return Result<Unit>{};
   }
+  bool try_deliver(const Event& event) override { return sender_.try_send(event.as<E>()).is_ok(); }
 
 private:
   Channel sender_;
