@@ -160,7 +160,9 @@ Expression Values::closure(const ir::Callee& callee, std::span<const ir::Operand
   for (const ir::Operand& capture : captures) {
     const std::string& source = captured[arguments.size()].text;
     const bool is_lent = capture.use == Use::borrow || capture.use == Use::inout;
-    const bool by_reference = is_lent && takes_reference(instance, arguments.size(), types);
+    // Between two calls of a handler, another one may change what it reads.
+    const bool by_reference = is_lent && (instance.function->origin == ir::Origin::listener ||
+                                          takes_reference(instance, arguments.size(), types));
     const bool is_variable = capture.use != Use::constant && source == locals_.name(capture.place.local);
     const std::string name = is_variable ? source : next_name();
     capture_list.push_back((by_reference ? "&" : "") + name + (is_variable ? "" : " = " + source));

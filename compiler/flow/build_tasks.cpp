@@ -10,7 +10,7 @@ void Builder::parallel(const ir::Parallel& statement) {
   const OpenScope scope{&statement, holder_of(statement, SlotKind::scope),
                         std::exchange(is_cancellable_, true)};
   slot(scope.slot).span = keyword(statement, "scope");
-  for (const ir::Listener& listener : statement.listeners) listen(scope.slot, listener, statement.span);
+  listen(scope.slot, statement);
   frames_.emplace_back();
   block(statement.body, ir::no_local, &scope);
   is_cancellable_ = scope.is_cancellable;
@@ -38,15 +38,28 @@ void Builder::parallel(const ir::Parallel& statement) {
   start(after);
 }
 
-void Builder::listen(SlotId scope, const ir::Listener& listener, Span span) {
-  check_arguments(listener.callee, listener.captures, span);
+void Builder::listen(SlotId scope, const ir::Parallel& statement) {
+  // Handlers run one at a time, so they may share a variable: all reach their captures before any loan
+  // begins.
+  std::vector<ir::Operand> lent;
+  for (const ir::Listener& listener : statement.listeners) {
+    check_arguments(listener.callee, listener.captures, statement.span);
+    const Operands captures = narrow_captures(listener.callee, listener.captures);
+    pass(captures, statement.span);
+    lent.insert(lent.end(), captures.begin(), captures.end());
+  }
+  // One handler must not have changed what another reaches through a view.
+  for (ir::Operand capture : lent) {
+    if (capture.use == ir::Use::constant) continue;
+    capture.use = ir::Use::borrow;
+    use(capture);
+  }
   const std::size_t first_loan = graph_.loans.size();
-  lend_to_tasks(scope, narrow_captures(listener.callee, listener.captures), span);
+  lend_to_tasks(scope, graph_.narrowed_captures.emplace_back(std::move(lent)), statement.span);
   for (Loan& loan : std::span(graph_.loans).subspan(first_loan)) loan.is_for_handler = true;
 }
 
 void Builder::lend_to_tasks(SlotId scope, Operands arguments, Span span) {
-  pass(arguments, span);
   change_arguments(nullptr, arguments, span);
   for (const ir::Operand& argument : arguments) {
     gather(operands_, argument);
@@ -65,6 +78,10 @@ void Builder::spawn(const ir::Spawn& statement) {
     if (*option) give(**option);
   for (const ir::Operand& dependency : options.after) use(dependency);
   check_arguments(statement.callee, statement.arguments, statement.span);
+  const ir::Function& body = *statement.callee.function;
+  for (std::size_t position = 0; position < body.capture_count; ++position)
+    if (body.locals[position].is_unlisted) confine(statement.arguments[position], Route::unlisted);
+  pass(statement.arguments, statement.span);
   lend_to_tasks(scope, statement.arguments, statement.span);
   fork_panic();
   if (ir::may_unwind(statement)) fork_unwind(statement.span);

@@ -114,7 +114,8 @@ private:
 
   // Tasks and waits.
   void parallel(const ir::Parallel& statement);
-  void listen(SlotId scope, const ir::Listener& listener, Span span);
+  void listen(SlotId scope, const ir::Parallel& statement);
+  /// The arguments have been through `pass`.
   void lend_to_tasks(SlotId scope, Operands arguments, Span span);
   void spawn(const ir::Spawn& statement);
   void timeout(const ir::Timeout& statement);

@@ -91,7 +91,7 @@ enum class Action : std::uint8_t {
 
 enum class Access : std::uint8_t { read, change, assign, move, take, end };
 enum class Loss : std::uint8_t { ended, overwritten, discarded, replaced, unmatched };
-enum class Route : std::uint8_t { returned, stored, by_value, generic, inout, daemon, captured };
+enum class Route : std::uint8_t { returned, stored, by_value, generic, inout, daemon, unlisted, captured };
 
 enum class ExitKind : std::uint8_t {
   fall, ///< the end of the block

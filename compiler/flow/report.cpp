@@ -54,6 +54,7 @@ std::string_view participle(Route route) {
   case Route::generic: return "given to generic code, which may store it";
   case Route::inout: return "assigned through an `inout` parameter";
   case Route::daemon: return "given to a daemon";
+  case Route::unlisted:
   case Route::captured: break;
   }
   return "kept by the code that captures it";
@@ -192,10 +193,20 @@ private:
       diagnostic.help(format("declare {} in an outer block, or keep a copy instead of a borrow", owner));
   }
 
+  void unlisted_capture(const Event& capture, const Loan& loan) {
+    const std::string_view written = slot(capture.slot).name;
+    diagnostics_
+        .error("illegal-capture", capture.span, format("a task uses `{}` without listing it", written))
+        .label(loan.span, loan.kind == LoanKind::parameter ? "the caller lends this only for the call"
+                                                           : "the closure borrows this")
+        .help(format("lend it: `spawn(borrow {}) {{ … }}`", written));
+  }
+
   void escaping_loan(const Finding& finding) {
     const Event& escape = event(finding.event);
     const Loan& loan = graph_.loans[finding.loan];
     const std::string owner = name(loan.owner, {}, "a temporary value");
+    if (escape.route == Route::unlisted) return unlisted_capture(escape, loan);
     const std::string_view route =
         escape.action == Action::store ? "stored in its owner" : participle(escape.route);
     if (loan.kind == LoanKind::capability) {

@@ -229,6 +229,12 @@ private:
     erase(Relation::lost, event.slot);
   }
 
+  /// A task takes capabilities by itself, and functions that the enclosing body was given.
+  [[nodiscard]] bool must_be_listed(const Loan& loan) const {
+    if (loan.kind == LoanKind::parameter) return !graph_.slots[loan.owner].type->is(sema::TypeKind::function);
+    return loan.kind != LoanKind::capability && loan.kind != LoanKind::capture;
+  }
+
   void confine(const Event& event) {
     LoanId worst = none;
     each_loan(event.slot, [&](LoanId id) {
@@ -236,6 +242,7 @@ private:
       // A part of a view may replace that view; in a tuple it could alias another one.
       const bool was_there = loan.owner == event.other && (loan.kind != LoanKind::place || loan.view_at == 0);
       if (was_there || (loan.kind == LoanKind::capability && event.route == Route::daemon)) return;
+      if (event.route == Route::unlisted && !must_be_listed(loan)) return;
       if (loan.kind == LoanKind::capture)
         solution_.escapes[loan.owner] = event.span;
       else

@@ -32,6 +32,7 @@ LocalId Lowerer::new_local(const sema::Variable& variable, Storage storage) {
   const LocalId id = new_local(types_.resolve(variable.type), variable.span, storage);
   Local& local = function_.locals[id];
   local.name = variable.name;
+  local.is_unlisted = variable.source != nullptr;
   local.is_variable = variable.is_variable || storage == Storage::exclusive;
   return lowering_.locals[variable.id] = id;
 }

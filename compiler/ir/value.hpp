@@ -36,6 +36,7 @@ struct Local {
   Storage storage = Storage::value;
   Role role = Role::plain;
   bool is_variable = false; ///< the source may change it
+  bool is_unlisted = false; ///< a capture that the source does not list
   /// Set by `flow` on a local declared directly in a parallel block that a task borrows or one of that
   /// block's defers uses, however indirectly. It is dropped after the closing wait; all others before.
   bool outlives_wait = false;
