@@ -4,6 +4,7 @@ import itertools
 import os
 import subprocess
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from measure import Command, Figures, compare, table
@@ -59,12 +60,41 @@ function main(cap clock: Clock) -> Unit error TimedOut {{
 HELLO = 'package main\n\nimport "fmt"\n\nfunc main() {{ fmt.Println("hello", {n}) }}\n'
 
 
+def lines(template: str, count: int) -> str:
+    return "".join(template.format(n=n, next=n + 1) for n in range(count))
+
+
+# Each makes a source that is as large as its argument, which goes up to 9,000.
+SHAPES: dict[str, Callable[[int], str]] = {
+    "functions in a program": lambda size: lines(UNIT, size // 3),
+    "statements in a function": lambda size: "function f(v0: Vec<i64>, cap clock: Clock) {\n" + lines(
+        "var v{next} = v{n}; v{next}.push({n}); if v{next}.len() > 3 {{ task.yield() }}\n", size) + "}",
+    "arms of a `match`": lambda size: "type T =" + lines(" | V{n} {{ x: i32 }}", size)
+    + "\nfunction f(t: T) -> i32 { match t {\n" + lines("V{n} {{ x }} -> x + {n}\n", size) + "} }",
+    "operands in a chain": lambda size: lines("function f{n}(x: i64) -> i64 {{ x" + " + x * 2" * size + " }}\n", 10),
+}
+
+
+def report_growth(collet: Path, runs: int) -> None:
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, shape in SHAPES.items():
+            files = {size: Path(folder, f"{size}.fe") for size in (1, 900, 9_000)}
+            for size, file in files.items():
+                file.write_text(shape(size))
+            figures = compare({str(size): Command([collet, "check", file]) for size, file in files.items()}, runs)
+            start, small, large = (each.median for each in figures.values())
+            rows.append([name, f"{(small - start) * 1e3:.0f}", f"{(large - start) * 1e3:.0f}",
+                         f"{(large - start) / (small - start):.1f}"])
+    table("Checking larger sources", ["ms beyond start-up", "small", "10 times larger", "ratio"], rows)
+
+
 def report(collet: Path, examples: Path, runs: int) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         os.environ["COLLET_CACHE"] = str(folder / "cache")
         large, small, hello = folder / "large.fe", folder / "small.fe", folder / "hello.go"
-        large.write_text("".join(UNIT.format(n=n) for n in range(LINES // UNIT.count("\n") + 1)))
+        large.write_text(lines(UNIT, LINES // UNIT.count("\n") + 1))
         largest = max(examples.glob("*.fe"), key=lambda path: path.stat().st_size)
         edited, go, example = Figures(), Figures(), Figures()
         # The first round fills the caches of both tools, and is left out. Go's outlasts us, so its edits are unique.

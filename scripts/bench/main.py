@@ -95,6 +95,7 @@ class Bench:
 
     def compiling(self) -> None:
         compile_times.report(self.collet, EXAMPLES, self.runs)
+        compile_times.report_growth(self.collet, self.runs)
 
 
 def main() -> None:
