@@ -3,27 +3,25 @@
 #include "sema/program.hpp"
 
 #include <algorithm>
-#include <unordered_set>
+#include <llvm/ADT/DenseSet.h>
 
 namespace collet::sema {
 namespace {
 
-struct Hash {
-  std::size_t operator()(Type type) const {
+/// Compares types by what they say, so that the table finds one that is equal to a new one.
+struct ByContent : llvm::DenseMapInfo<Type> {
+  static unsigned getHashValue(Type type) { // NOLINT(readability-identifier-naming)
     auto hash = static_cast<std::size_t>(type->kind) + std::size_t{type->mask} * 32 + type->number * 131;
-    const auto mix = [&](std::size_t value) {
-      hash = (hash ^ value) * 0x9E3779B97F4A7C15ULL + (hash >> 29U);
-    };
+    const auto mix = [&](std::size_t value) { hash = (hash ^ value) * 0x9E3779B97F4A7C15ULL; };
     mix(std::hash<const void*>{}(type->declaration));
     mix(std::hash<const void*>{}(type->generic));
     for (Type argument : type->arguments) mix(argument->id);
     for (const std::string_view name : type->names) mix(std::hash<std::string_view>{}(name));
-    return hash;
+    return static_cast<unsigned>(hash >> 32U);
   }
-};
 
-struct Same {
-  bool operator()(Type a, Type b) const {
+  static bool isEqual(Type a, Type b) { // NOLINT(readability-identifier-naming)
+    if (a == b || b == getEmptyKey() || b == getTombstoneKey()) return a == b;
     return a->kind == b->kind && a->scalar == b->scalar && a->is_mutable == b->is_mutable &&
            a->mask == b->mask && a->number == b->number && a->declaration == b->declaration &&
            a->generic == b->generic && a->arguments == b->arguments && a->modes == b->modes &&
@@ -50,7 +48,7 @@ constexpr std::uint32_t saturated_size = 1U << 30U;
 
 struct Types::State {
   std::deque<TypeData> all;
-  std::unordered_set<Type, Hash, Same> interned;
+  llvm::DenseSet<Type, ByContent> interned;
   std::array<Type, scalar_count> scalars{};
   std::vector<Type> meanings; ///< of placeholders, by id
 
