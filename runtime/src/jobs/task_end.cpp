@@ -108,9 +108,9 @@ void drop_unclaimed_value(Job& job) {
   job.standing.awaited = false;
   if (keeps_failure) keep_failure(scope, job);
   if (state == TaskState::Completed && scope.policy == Policy::race) win_race(scope, job, canceller);
-  // Then the only other count is a handle's, which stays until its holder has this lock or sees the end.
-  const bool released =
-      !keeps_failure && standing.claim != Claim::none && !standing.watched && job.extension == nullptr;
+  // If the only other count is a handle's, it stays until its holder has this lock or sees the end.
+  const bool released = !keeps_failure && standing.claim != Claim::none && !standing.watched &&
+                        job.extension == nullptr && job.references.load(Order::relaxed) == 2;
   if (released) job.references.store(1, Order::relaxed);
   job.state.store(state, Order::release);
   if (keeps_failure) apply_failure(scope, job, canceller);
