@@ -49,8 +49,10 @@ Async<Unit> Stream::write(std::string_view first, std::string_view second, std::
   const Turns::Turn turn = co_await writers_.take("write");
   if (!turn) co_return unwound();
   if (torn_) co_return writing().failure(IoErrorKind::ConnectionLost, "an earlier write stopped midway");
+  // Every wait has a deadline: a socket may take a few more bytes without ever being reported writable.
   std::optional<Instant> deadline;
   while (!first.empty() || !second.empty()) {
+    if (patience && !deadline) deadline = deadline_after(*patience);
     const bool ready = co_await watch_.ready(Direction::write, "write", deadline);
     if (!ready) co_return unwound();
     const ssize_t sent = send_some(first, second);
@@ -61,7 +63,6 @@ Async<Unit> Stream::write(std::string_view first, std::string_view second, std::
     }
     if (sent != -EAGAIN) co_return writing().failure(sent);
     if (deadline && is_past(*deadline)) co_return writing().failure(ETIMEDOUT);
-    if (patience && !deadline) deadline = deadline_after(*patience);
     watch_.exhausted(Direction::write);
   }
   torn_ = false;
