@@ -114,7 +114,8 @@ def report(collet: Path, examples: Path, runs: int) -> None:
         [f"`collet check`, {LINES:,} generated lines", f"{LINES / check.median:,.0f} lines a second"],
         ["`collet check`, a small program", f"{start.median * 1e3:.1f} ms"],
         ["`collet run`, a small concurrent program, after an edit",
-         f"{edited.median:.2f} s, {edited.median / go.median:.2f} times `go build` of a hello world ({go.median:.2f} s)"],
+         f"{edited.median:.2f} s, "
+         f"{edited.median / go.median:.2f} times a hello world's `go build` ({go.median:.2f} s)"],
         ["`collet run`, with no edit", f"{cached.median * 1e3:.1f} ms"],
         [f"`collet build` of the largest example, `{largest.name}` ({len(largest.read_text().splitlines())} lines)",
          f"{example.median:.1f} s"]])

@@ -16,6 +16,7 @@ from workloads import CONCURRENT, SEQUENTIAL
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 SOURCES = EXAMPLES / "bench"
+CONTENDERS = ["Collet", "Go", "Tokio", "oneTBB"]
 SLEEPERS = 1_000_000
 
 
@@ -49,19 +50,20 @@ class Bench:
         for workload in CONCURRENT:
             peers = {"Go": self.go, "Tokio": self.tokio}
             peers |= {"oneTBB": self.folder / "cpp-tbb"} if workload.has_tbb else {}
-            figures = self.against(peers, [workload.name, str(workload.size)], workload.result(workload.size), self.runs)
+            words = [workload.name, str(workload.size)]
+            figures = self.against(peers, words, workload.result(workload.size), self.runs)
             times = {name: each.median / workload.operations * 1e9 for name, each in figures.items()}
             rows.append([workload.description,
-                         *(f"{times[name]:.0f}" if name in times else "" for name in ("Collet", "Go", "Tokio", "oneTBB")),
+                         *(f"{times[name]:.0f}" if name in times else "" for name in CONTENDERS),
                          f"{min(times['Go'], times['Tokio']) / times['Collet']:.2f}",
                          " / ".join(megabytes(figures[name]) for name in ("Collet", "Go", "Tokio"))])
-        table("Tasks and channels", ["ns for each operation", "Collet", "Go", "Tokio", "oneTBB", "times faster",
+        table("Tasks and channels", ["ns for each operation", *CONTENDERS, "times faster",
                                      "peak MiB: Collet / Go / Tokio"], rows)
 
     def resources(self) -> None:
         asleep = self.against({"Go": self.go, "Tokio": self.tokio}, ["sleepers", str(SLEEPERS)], SLEEPERS, 1)
         coarse = compare({str(n): Command([self.tasks, "coarse", "2000000"], n) for n in (1, 2)}, self.runs)
-        idle = [compare({"idle": Command([self.tasks, "idle", str(ms)])}, 1, ms)["idle"].cpu_seconds[0] for ms in (1, 2001)]
+        idle = [compare({"": Command([self.tasks, "idle", str(ms)])}, 1, ms)[""].cpu_seconds[0] for ms in (1, 2001)]
         jobs = json.loads(subprocess.check_output([self.folder / "cpp-jobs", "--benchmark_format=json"]))["benchmarks"]
         table("Memory, scaling and jobs", ["what", "measured"], [
             [f"bytes for each of {SLEEPERS:,} sleeping tasks, all told",
@@ -76,17 +78,18 @@ class Bench:
         rows = []
         for kind, ours, name, peer in [("raw TCP", "raw_server", "Tokio", self.tokio),
                                        ("HTTP library", "hello_server", "Go", self.go)]:
-            commands = {"Collet": Command([self.folder / ours]), **{str(n): Command([peer, "serve"], n) for n in (1, 2)}}
+            commands = {"Collet": Command([self.folder / ours])}
+            commands |= {str(n): Command([peer, "serve"], n) for n in (1, 2)}
             costs = compare_servers(commands, min(self.runs, 3))
-            best = min(costs["1"], costs["2"])
-            rows.append([kind, f"{costs['Collet'] * 1e6:.1f}", f"{name} {best * 1e6:.1f}", f"{costs['Collet'] / best:.2f}"])
+            own, best = costs["Collet"], min(costs["1"], costs["2"])
+            rows.append([kind, f"{own * 1e6:.1f}", f"{name} {best * 1e6:.1f}", f"{own / best:.2f}"])
         table("Servers", ["µs of CPU for each request", "Collet", "peer", "ratio"], rows)
 
     def sequential(self) -> None:
         rows, ratios = [], []
         for name, size in SEQUENTIAL.items():
-            figures = compare({language: Command([self.folder / program, name, str(size)])
-                               for language, program in [("Collet", "sequential"), ("C++", "cpp-sequential")]}, self.runs)
+            programs = {"Collet": self.folder / "sequential", "C++": self.folder / "cpp-sequential"}
+            figures = compare({key: Command([path, name, str(size)]) for key, path in programs.items()}, self.runs)
             ratios.append(figures["Collet"].median / figures["C++"].median)
             rows.append([name, *(f"{each.median * 1e3:.0f}" for each in figures.values()), f"{ratios[-1]:.2f}",
                          " / ".join(map(megabytes, figures.values()))])

@@ -28,7 +28,7 @@ def cpu_per_request(server: Command) -> float:
     requests = re.search(r"(\d+) requests in", load)
     if body != b"hello" or not requests or "errors" in load or "Non-2xx" in load:
         sys.exit(f"{server.words} answered wrongly: {body!r}\n{load}")
-    return (usage.ru_utime + usage.ru_stime) / int(requests[1])
+    return float(usage.ru_utime + usage.ru_stime) / int(requests[1])
 
 
 def compare_servers(servers: dict[str, Command], runs: int) -> dict[str, float]:

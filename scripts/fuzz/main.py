@@ -50,8 +50,8 @@ def source_of(programs: list[Program]) -> tuple[str, list[Program | None]]:
         lines += program.lines
         owners += [program] * len(program.lines)
     lines.append("function main(args: View<String>, cap clock: Clock) -> i32 error Trouble {")
-    lines.append("    var program: (Ledger, i64, Clock) -> i64 effects [io, time, alloc, atomics, suspend, fail<Trouble>]"
-                 " = match args[0] {")
+    lines.append("    const program: (Ledger, i64, Clock) -> i64 effects [io, time, alloc, atomics, suspend, "
+                 "fail<Trouble>] = match args[0] {")
     lines += [f'        "{program.name}" -> program_{program.name}' for program in programs]
     lines += ['        _ -> panic("no such program")', "    }", "    check audit(program, clock)", "}", ""]
     return "\n".join(lines), owners + [None] * (len(lines) - len(owners))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 
 INT = "i64"
 BOOL = "Bool"
@@ -75,7 +75,7 @@ class Scopes:
     @contextmanager
     def block(self, **changes: bool) -> Iterator[None]:
         outer, count, busy = self.abilities, len(self.visible), set(self.busy)
-        self.abilities = replace(outer, **changes)  # type: ignore[arg-type]
+        self.abilities = Abilities(**{**asdict(outer), **changes})
         yield
         self.abilities, self.busy = outer, busy | self.busy
         del self.visible[count:]

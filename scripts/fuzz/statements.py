@@ -185,8 +185,8 @@ class Statements(Expressions):
             self.scopes.declare(item, RESOURCE)
             consumer = braced(f"for {item} in move {receiver}", self.several(depth, 2))
         if self.random.random() < 0.3:
-            consumer = braced("select", [f"got = {receiver}.recv() -> println(got.is_ok())",
-                                         "_ = clock.sleep(Duration.ms(1)) -> println(\"idle\")"]) + [f"drop({receiver})"]
+            arms = [f"got = {receiver}.recv() -> println(got.is_ok())", "_ = clock.sleep(Duration.ms(1)) -> println(0)"]
+            consumer = braced("select", arms) + [f"drop({receiver})"]
         body = [f"const ({sender}, {receiver}) = Channel<Resource>.{kind}", *braced(head, producer), *consumer]
         return braced("scope parallel", body, '} on fail(errors) { println("{} failed", errors.len()) }')
 

@@ -144,7 +144,11 @@ fn main() {
     if arguments[1] == "serve" {
         builder.enable_io();
     }
-    let runtime = builder.worker_threads(workers).enable_time().build().unwrap();
+    let runtime = builder
+        .worker_threads(workers)
+        .enable_time()
+        .build()
+        .unwrap();
     // A spawned task, unlike the future given to `block_on`, runs on a worker and uses its local queue.
     let workload = runtime.spawn(async move {
         let size = arguments.get(2).map_or(0, |size| size.parse().unwrap());
