@@ -179,7 +179,7 @@ void Names::follow_imports(const std::vector<ModuleSource>& sources, const Modul
       // What it imports with `pub` must be in place first.
       if (imported) follow_imports(sources, *imported);
       import_names(module, import, imported);
-      if (imported && imported != prelude_ && import.has_list && import.kind == syntax::ImportKind::module)
+      if (imported && imported != prelude_ && import.has_list && !import.path.empty())
         listed.emplace_back(import.path.back(), imported);
     }
   }
