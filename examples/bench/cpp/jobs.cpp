@@ -41,7 +41,7 @@ Async<Unit> measure(benchmark::State& state, Phase phase) {
 void job(benchmark::State& state, Phase phase) {
   Engine engine({.workers = 1});
   engine.start(measure(state, phase)).wait();
-  state.counters["record_bytes"] = sizeof(Job);
+  state.counters["record_bytes"] = job_size;
 }
 
 BENCHMARK_CAPTURE(job, create, Phase::create)->UseRealTime();
