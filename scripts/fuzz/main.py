@@ -49,11 +49,10 @@ def source_of(programs: list[Program]) -> tuple[str, list[Program | None]]:
     for program in programs:
         lines += program.lines
         owners += [program] * len(program.lines)
-    lines.append("function main(args: View<String>, cap clock: Clock) -> i32 error Trouble {")
-    lines.append("    const program: (Ledger, i64, Clock) -> i64 effects [io, time, alloc, atomics, suspend, "
-                 "fail<Trouble>] = match args[0] {")
+    lines.append("function main(args: View<String>, cap clock: Clock) -> i32 {")
+    lines.append("    const program: Program = match args[0] {")
     lines += [f'        "{program.name}" -> program_{program.name}' for program in programs]
-    lines += ['        _ -> panic("no such program")', "    }", "    check audit(program, clock)", "}", ""]
+    lines += ['        _ -> panic("no such program")', "    }", "    audit(program, clock)", "}", ""]
     return "\n".join(lines), owners + [None] * (len(lines) - len(owners))
 
 
@@ -85,6 +84,8 @@ class Batch:
         errors: dict[str, str] = {}
         for diagnostic in map(json.loads, done.stderr.splitlines()):
             owner = owners[diagnostic["line"] - 1]
+            if diagnostic["severity"] == "error" and not owner:
+                sys.exit(f"the code around the programs is rejected: {diagnostic['message']}")
             if diagnostic["severity"] == "error" and owner:
                 errors.setdefault(owner.name, f"[{diagnostic['code']}] {diagnostic['message']}")
         return errors
