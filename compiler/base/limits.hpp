@@ -1,6 +1,6 @@
 #pragma once
 
-// Every limit that the compiler states. Going past one is `[limit-exceeded]`; docs/reference/source.md lists
+// Every limit that the compiler states. Going past one is `[limit-exceeded]`; docs/reference/limits.md lists
 // them.
 
 #include <cstddef>
