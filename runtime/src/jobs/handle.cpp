@@ -139,9 +139,12 @@ Error join_error(Job& job, bool shared) {
 
 void Handle::give_up() noexcept {
   if (is_in_scope(*job_)) weaken_claim(*job_, Claim::none);
-  // The last holder drops the value with the record.
-  if (job_->references.load(Order::acquire) != 1 && has_ended(*job_) && !job_->standing.watched)
+  // The last holder drops the outcome with the record. Of the others, only the scope and dependants read it,
+  // and only the error.
+  if (job_->references.load(Order::acquire) != 1 && has_ended(*job_)) {
     drop_value(*job_);
+    if (!job_->standing.watched && !job_->standing.listed) outcome_of(*job_).error = {};
+  }
   detail::release(*job_);
 }
 

@@ -34,6 +34,10 @@ inline void cancel_block(ScopeZone& scope, Job& failed, Canceller& canceller) {
 /// Once a closing scope has no more work of its own, stops its background tasks and then its listener.
 void wind_down(ScopeZone& scope, Canceller& canceller);
 
+inline bool is_drained(const ScopeZone& scope) {
+  return scope.children.first == nullptr && scope.departing == 0;
+}
+
 /// Whether what `scope.waiting` names has come about.
 bool is_satisfied(const ScopeZone& scope);
 

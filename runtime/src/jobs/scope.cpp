@@ -78,7 +78,7 @@ void Scope::limit(i64 tasks, Site site) {
 void Scope::abandon() noexcept {
   Job& job = *zone_.owner;
   const Locked guard(job.lock);
-  if (zone_.children.first != nullptr || zone_.failures.first != nullptr)
+  if (!is_drained(zone_) || zone_.failures.first != nullptr)
     abort_program("panic: a scope with tasks was left without being closed\n", panic_status);
   unlink_zone(job, zone_);
 }

@@ -108,14 +108,14 @@ bool Close::await_suspend(std::coroutine_handle<>) noexcept {
   const Locked guard(owner.lock);
   scope.closing = true;
   block_was_first_ = scope.failures.first == nullptr && scope.policy != Policy::collect;
-  if (scope.children.first == nullptr) {
+  if (is_drained(scope)) {
     unlink_zone(owner, scope);
     return false;
   }
   if (exit_->pending()) cancel_for_exit(scope, *exit_, canceller);
   wind_down(scope, canceller);
   scope.waiting = ScopeZone::Waiting::end;
-  prefer(*scope.children.first);
+  if (scope.children.first != nullptr) prefer(*scope.children.first);
   return park_owner(owner, "the tasks of its scope", scope.site, true);
 }
 
@@ -127,7 +127,7 @@ void Close::await_resume() {
     const Locked guard(owner.lock);
     unlink_zone(owner, scope);
   }
-  assert(scope.children.first == nullptr && scope.tasks == 0 && scope.foreground == 0);
+  assert(is_drained(scope) && scope.tasks == 0 && scope.foreground == 0);
   if (scope.listener != nullptr) pop_environment(owner.environment);
 
   if (scope.cut_short_from_outside && !exit_->failed()) exit_->fail(Error::unwind());

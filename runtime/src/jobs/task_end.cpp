@@ -85,7 +85,23 @@ struct Published {
   bool watched = false;
   /// The count for running has been given up already, so the record may be gone.
   bool released = false;
+  /// The scope stays open until `depart`.
+  bool departing = false;
 };
+
+/// Whether dropping the record may drop something of the program's, which must happen inside the scope.
+bool may_leave_something(Job& job) {
+  const Error& error = outcome_of(job).error;
+  return !job.traits.detached &&
+         (job.standing.watched || job.extension != nullptr || (error && !error.is_unwind()));
+}
+
+/// The owner, if its scope was waiting only for this.
+[[gnu::noinline]] Job* depart(ScopeZone& scope) {
+  const Locked guard(scope.owner->lock);
+  --scope.departing;
+  return decide_owner(scope, false);
+}
 
 /// Needs the lock of the scope's owner, which it gives up for the time of the drop.
 void drop_unclaimed_value(Job& job) {
@@ -96,7 +112,8 @@ void drop_unclaimed_value(Job& job) {
   job.scope->owner->lock.lock();
 }
 
-/// After this the scope may be gone. It is inlined so that the plain case loses the branches of the others.
+/// After this the scope may be gone, unless the task is departing.
+/// It is inlined so that the plain case loses the branches of the others.
 [[gnu::always_inline]] inline Published publish(Job& job, TaskState state, bool keeps_failure,
                                                 Canceller& canceller) {
   ScopeZone& scope = *job.scope;
@@ -106,6 +123,8 @@ void drop_unclaimed_value(Job& job) {
   detach(scope, job, state);
   const JobStanding standing = job.standing;
   job.standing.awaited = false;
+  const bool departing = may_leave_something(job);
+  if (departing) ++scope.departing;
   if (keeps_failure) keep_failure(scope, job);
   if (state == TaskState::Completed && scope.policy == Policy::race) win_race(scope, job, canceller);
   // If the only other count is a handle's, it stays until its holder has this lock or sees the end.
@@ -118,8 +137,9 @@ void drop_unclaimed_value(Job& job) {
 
   Job* owner = decide_owner(scope, standing.awaited);
   // An owner that waits for all its tasks is best served depth first.
-  if (scope.waiting == ScopeZone::Waiting::end) prefer(sibling != nullptr ? *sibling : *scope.children.first);
-  return {owner, standing.watched, released};
+  if (scope.waiting == ScopeZone::Waiting::end && scope.children.first != nullptr)
+    prefer(sibling != nullptr ? *sibling : *scope.children.first);
+  return {owner, standing.watched, released, departing};
 }
 
 [[gnu::always_inline]] inline void end_as(Job& job, TaskState state, bool keeps_failure,
@@ -130,6 +150,7 @@ void drop_unclaimed_value(Job& job) {
   if (extension != nullptr) extension->ending(job, state);
   if (job.environment != nullptr) release(std::exchange(job.environment, nullptr));
 
+  ScopeZone& scope = *job.scope;
   Published published;
   {
     Canceller canceller;
@@ -139,6 +160,8 @@ void drop_unclaimed_value(Job& job) {
   }
   if (published.watched) wake_watchers(job);
   if (!published.released) release(job);
+  if (published.departing)
+    if (Job* owner = depart(scope)) published.woken_owner = owner;
   if (published.woken_owner != nullptr) schedule_next(*published.woken_owner);
 }
 
@@ -167,7 +190,7 @@ bool is_satisfied(const ScopeZone& scope) {
   case ScopeZone::Waiting::room: return scope.tasks < scope.limit;
   case ScopeZone::Waiting::winner:
     return scope.winner != nullptr || scope.tasks == 0 || scope.fatal_failures != 0;
-  case ScopeZone::Waiting::end: return scope.children.first == nullptr;
+  case ScopeZone::Waiting::end: return is_drained(scope);
   }
   return false;
 }

@@ -49,6 +49,8 @@ struct ScopeZone : Zone {
   u32 spawned = 0;
   /// The failures that are cancelling the scope.
   u32 fatal_failures = 0;
+  /// Ended tasks whose workers still hold their records, and so may yet drop what is in them.
+  u32 departing = 0;
   Policy policy = Policy::fail_fast;
   Waiting waiting = Waiting::nothing;
   bool catches = false;
