@@ -39,6 +39,7 @@ find_package(fmt 9 REQUIRED)
 
 # Compiles the target's sources as one unit for each folder, since most of the time goes to headers.
 # So no two files of a folder may have private names in common. Quick and Debug, which are for editing, do not.
+# Any further arguments name folders that form one unit, so that calls between them can be inlined.
 function(collet_unite_folders target)
   if(CMAKE_BUILD_TYPE MATCHES "^(Quick|Debug)$" AND NOT COLLET_SANITIZE)
     return()
@@ -50,6 +51,9 @@ function(collet_unite_folders target)
   foreach(source IN LISTS sources)
     cmake_path(GET source PARENT_PATH folder)
     cmake_path(GET folder FILENAME name)
+    if(name IN_LIST ARGN)
+      set(name ${ARGV1})
+    endif()
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${name})
   endforeach()
 endfunction()

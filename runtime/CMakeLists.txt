@@ -21,7 +21,7 @@ function(collet_add_runtime_library name)
   target_include_directories(collet_${name}
     PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
     PRIVATE src)
-  collet_unite_folders(collet_${name})
+  collet_unite_folders(collet_${name} jobs scheduler channels)
   target_compile_features(collet_${name} PUBLIC cxx_std_20)
   target_compile_options(collet_${name} PRIVATE ${runtime_options})
 endfunction()

@@ -20,6 +20,14 @@ struct Undelivered {
 
 } // namespace
 
+[[gnu::flatten]] bool ChannelCore::hand_over_and_unlock(void* value) noexcept {
+  Waker partner;
+  const bool done = hand_over(value, partner);
+  BiasedLock::unlock_as_favourite(*own_badge);
+  if (done) partner.wake();
+  return done;
+}
+
 Delivery ChannelCore::send_locked(void* value, Waker& partner) noexcept {
   const Delivery delivery = send_in_place(value, partner);
   if (delivery != Delivery::would_wait || room_ == capacity_) return delivery;

@@ -11,10 +11,9 @@
 // - No value is dropped, and so no user code runs, under a lock.
 #pragma once
 
-#include "channels/biased_lock.hpp"
 #include "channels/ring.hpp"
 #include "channels/wait_list.hpp"
-#include "collet/detail/jobs/spin_lock.hpp"
+#include "scheduler/biased_lock.hpp"
 
 namespace collet::detail {
 
@@ -26,18 +25,21 @@ public:
   /// Frees the channel with its last end.
   void remove_end(Side side) noexcept;
 
-  /// The commonest case of each operation: only the buffer is involved, and the lock favours this thread.
-  /// False, without effect, in any other.
-  bool send_quickly(void* value) noexcept {
-    if (!send_lock_.try_lock_as_favourite()) return false;
-    const bool done = !closed_ && waiting_receivers_.is_empty() && push(value);
-    BiasedLock::unlock_as_favourite();
+  /// The commonest cases of each operation: nobody has to wait, and the lock favours this thread.
+  /// False, without effect, in any other. `PlainSize` is as for `send_at_once`.
+  template <usize PlainSize> bool send_quickly(void* value) noexcept {
+    Badge& mine = *own_badge;
+    if (!send_lock_.try_lock_as_favourite(mine)) return false;
+    if (!waiting_receivers_.is_empty()) return hand_over_and_unlock(value);
+    const bool done = !closed_ && push<PlainSize>(value);
+    BiasedLock::unlock_as_favourite(mine);
     return done;
   }
-  bool receive_quickly(void* value) noexcept {
-    if (!receive_lock_.try_lock_as_favourite()) return false;
-    const bool done = waiting_senders_.is_empty() && pop(value);
-    BiasedLock::unlock_as_favourite();
+  template <usize PlainSize> bool receive_quickly(void* value) noexcept {
+    Badge& mine = *own_badge;
+    if (!receive_lock_.try_lock_as_favourite(mine)) return false;
+    const bool done = waiting_senders_.is_empty() && pop<PlainSize>(value);
+    BiasedLock::unlock_as_favourite(mine);
     return done;
   }
 
@@ -45,7 +47,7 @@ public:
   /// anything can change, and gives `would_wait`.
   template <class Enlist> Delivery send(void* value, Enlist enlist) noexcept;
   template <class Enlist> Delivery receive(void* value, Enlist enlist) noexcept;
-  void unlist(Side side, Waiter& waiter) noexcept;
+  [[gnu::noinline]] void unlist(Side side, Waiter& waiter) noexcept;
 
   /// Takes both locks, which the functions after these need.
   void lock() noexcept {
@@ -71,9 +73,11 @@ private:
 
   // These need the send lock.
   Delivery send_in_place(void* value, Waker& partner) noexcept;
-  bool push(void* value) noexcept;
+  bool hand_over(void* value, Waker& partner) noexcept;
+  [[gnu::noinline]] bool hand_over_and_unlock(void* value) noexcept;
+  template <usize PlainSize = 0> bool push(void* value) noexcept;
   // This needs the receive lock.
-  bool pop(void* value) noexcept;
+  template <usize PlainSize = 0> bool pop(void* value) noexcept;
 
   bool seems_empty() const noexcept {
     const usize head = head_.load(Order::relaxed);
@@ -107,37 +111,40 @@ private:
   AtomicCell<u8> open_sides_{2};
 };
 
-inline bool ChannelCore::push(void* value) noexcept {
+template <usize PlainSize> bool ChannelCore::push(void* value) noexcept {
   const usize tail = tail_.load(Order::relaxed);
   if (tail - known_head_ >= room_) {
     known_head_ = head_.load(Order::acquire);
     if (tail - known_head_ >= room_) return false;
   }
-  ring_.kind().move(ring_.at(tail), value);
+  ring_.put<PlainSize>(tail, value);
   tail_.store(tail + 1, Order::release);
   return true;
 }
 
-inline bool ChannelCore::pop(void* value) noexcept {
+template <usize PlainSize> bool ChannelCore::pop(void* value) noexcept {
   const usize head = head_.load(Order::relaxed);
   if (head == known_tail_.load(Order::relaxed)) {
     const usize tail = tail_.load(Order::acquire);
     if (head == tail) return false;
     known_tail_.store(tail, Order::relaxed);
   }
-  ring_.kind().move(value, ring_.at(head));
+  ring_.take<PlainSize>(head, value);
   head_.store(head + 1, Order::release);
+  return true;
+}
+
+inline bool ChannelCore::hand_over(void* value, Waker& partner) noexcept {
+  Waiter* receiver = waiting_receivers_.claim_first();
+  if (receiver == nullptr) return false;
+  ring_.kind().move(receiver->value, value);
+  partner = complete(*receiver);
   return true;
 }
 
 inline Delivery ChannelCore::send_in_place(void* value, Waker& partner) noexcept {
   if (closed_) return Delivery::closed;
-  if (Waiter* receiver = waiting_receivers_.claim_first()) {
-    ring_.kind().move(receiver->value, value);
-    partner = complete(*receiver);
-    return Delivery::done;
-  }
-  return push(value) ? Delivery::done : Delivery::would_wait;
+  return hand_over(value, partner) || push(value) ? Delivery::done : Delivery::would_wait;
 }
 
 template <class Enlist> Delivery ChannelCore::send(void* value, Enlist enlist) noexcept {

@@ -22,41 +22,55 @@ Delivery receive_now(ChannelCore& channel, void* value) noexcept {
   return channel.receive(value, [](WaitList&) {});
 }
 
-bool ChannelOperation::start_send(void* value) noexcept {
-  if (!surely_begins() || !channel_->send_quickly(value)) return send_or_wait(value);
-  waiter_.delivery = Delivery::done;
-  return proceed_quickly();
+template <usize PlainSize> bool send_at_once(ChannelCore& channel, void* value) noexcept {
+  return may_go_on_at_once() && channel.send_quickly<PlainSize>(value);
 }
 
-bool ChannelOperation::start_receive(void* value) noexcept {
-  if (!surely_begins() || !channel_->receive_quickly(value)) return receive_or_wait(value);
-  waiter_.delivery = Delivery::done;
-  return proceed_quickly();
+template <usize PlainSize> bool receive_at_once(ChannelCore& channel, void* value) noexcept {
+  return may_go_on_at_once() && channel.receive_quickly<PlainSize>(value);
 }
 
-[[gnu::noinline]] bool ChannelOperation::send_or_wait(void* value) noexcept {
-  if (!surely_begins() && !wait_.begin()) return false;
-  return conclude(channel_->send(value, [&](WaitList& queue) { enlist(queue, value, "send"); }));
+template bool send_at_once<0>(ChannelCore&, void*) noexcept;
+template bool send_at_once<4>(ChannelCore&, void*) noexcept;
+template bool send_at_once<8>(ChannelCore&, void*) noexcept;
+template bool send_at_once<16>(ChannelCore&, void*) noexcept;
+template bool receive_at_once<0>(ChannelCore&, void*) noexcept;
+template bool receive_at_once<4>(ChannelCore&, void*) noexcept;
+template bool receive_at_once<8>(ChannelCore&, void*) noexcept;
+template bool receive_at_once<16>(ChannelCore&, void*) noexcept;
+
+// Once it is parked, the task may be running elsewhere, so these two touch nothing of it.
+
+[[gnu::flatten]] bool ChannelOperation::start_send(void* value) noexcept {
+  if (!wait_.begin()) return false;
+  bool parked = false;
+  const Delivery delivery =
+      channel_->send(value, [&](WaitList& queue) { parked = enlist(queue, value, "send"); });
+  return delivery == Delivery::would_wait ? parked : conclude(delivery);
 }
 
-[[gnu::noinline]] bool ChannelOperation::receive_or_wait(void* value) noexcept {
-  if (!surely_begins() && !wait_.begin()) return false;
-  return conclude(channel_->receive(value, [&](WaitList& queue) { enlist(queue, value, "recv"); }));
+[[gnu::flatten]] bool ChannelOperation::start_receive(void* value) noexcept {
+  if (!wait_.begin()) return false;
+  bool parked = false;
+  const Delivery delivery =
+      channel_->receive(value, [&](WaitList& queue) { parked = enlist(queue, value, "recv"); });
+  return delivery == Delivery::would_wait ? parked : conclude(delivery);
 }
 
-inline void ChannelOperation::enlist(WaitList& queue, void* value, const char* what) noexcept {
+inline bool ChannelOperation::enlist(WaitList& queue, void* value, const char* what) noexcept {
   waiter_.value = value;
-  waiter_.waker = wait_.open(what, site_);
+  waiter_.waker = Wait::waker();
   queue.push(waiter_);
+  return wait_.open_and_park(what, site_);
 }
 
-inline bool ChannelOperation::conclude(const Delivery& delivery) noexcept {
-  if (delivery == Delivery::would_wait) return wait_.park();
+inline bool ChannelOperation::conclude(Delivery delivery) noexcept {
   waiter_.delivery = delivery;
-  return proceed_quickly();
+  return wait_.proceed();
 }
 
-Delivery ChannelOperation::abandon(const Side& side) noexcept {
+[[gnu::flatten]] Delivery ChannelOperation::finish_slowly(Side side) noexcept {
+  if (wait_.end() != Wait::cancelled) return waiter_.delivery;
   if (waiter_.waker) channel_->unlist(side, waiter_);
   return Delivery::cancelled;
 }

@@ -107,8 +107,11 @@ void* allocate_block(usize bytes) {
 
 void free_block(void* block, usize bytes) noexcept {
   Executor* executor = this_executor;
-  return executor != nullptr && bytes <= largest_cached ? executor->blocks.free(block, bytes)
-                                                        : free_uncached(block, bytes);
+  if (executor == nullptr) [[unlikely]]
+    return free_uncached(block, bytes);
+  if (bytes > largest_cached) [[unlikely]]
+    return free_uncached(block, bytes);
+  executor->blocks.free(block, bytes);
 }
 
 } // namespace collet::detail

@@ -48,7 +48,7 @@ private:
 inline bool failure_cancels(JobTraits traits) { return !traits.outlives_failures; }
 
 /// Cancels the timeout if its deadline has passed, whether or not a worker was free to notice.
-bool expire_if_due(TimeoutZone& timeout) noexcept;
+[[gnu::noinline]] bool expire_if_due(TimeoutZone& timeout) noexcept;
 
 /// Whether cancellation reaches the code that the task is running. Only the task itself may ask.
 inline bool is_cancelled(Job& job) {
@@ -59,7 +59,7 @@ inline bool is_cancelled(Job& job) {
 }
 
 /// Records that the running code has seen its cancellation.
-void see_cancellation(Job& job) noexcept;
+[[gnu::noinline]] void see_cancellation(Job& job) noexcept;
 
 /// The check at the start of every blocking operation. False if it is cancelled, which is then seen.
 inline bool may_proceed(Executor& executor) {
@@ -72,7 +72,7 @@ inline bool may_proceed(Executor& executor) {
 }
 
 /// Why the running code is cancelled, ignoring shields.
-CancelReason current_reason(Job& job) noexcept;
+[[gnu::noinline]] CancelReason current_reason(Job& job) noexcept;
 
 void enter_zone(Job& job, Zone& zone) noexcept;
 /// Both steps leave the innermost zone: the first under the task's lock, the second after it.

@@ -25,6 +25,11 @@ struct Executor {
   /// Written only by this thread.
   AtomicCell<u64> counters[counter_count];
   BlockCache blocks;
+
+  void add_to(Counter counter) {
+    AtomicCell<u64>& cell = counters[static_cast<usize>(counter)];
+    cell.store(cell.load(Order::relaxed) + 1, Order::relaxed);
+  }
 };
 
 /// Null on a thread that is no worker. Only functions that cannot be inlined into a coroutine may read it.
@@ -38,6 +43,8 @@ inline Job& current_job() {
 
 /// Queues a task that can run. Any thread may call it.
 void schedule(Job& job) noexcept;
+/// The same for a task of the current worker's own runtime.
+void schedule_here(Job& job) noexcept;
 /// Runs a task that has just become ready as soon as the current one stops, which it is about to.
 void schedule_next(Job& job) noexcept;
 /// The same for a task that is waiting in this worker's queue. It does nothing for any other.
@@ -45,7 +52,7 @@ void prefer(Job& job) noexcept;
 /// Whether the runtime's clock has reached `deadline`. Cheap while that is far off.
 bool has_passed(Instant deadline) noexcept;
 /// Lets a little virtual time pass for a program that never waits.
-void charge_simulated_step() noexcept;
+[[gnu::noinline]] void charge_simulated_step() noexcept;
 u64 next_task_id(Scheduler& scheduler) noexcept;
 void count_from_outside(Scheduler& scheduler, Counter counter) noexcept;
 
@@ -60,22 +67,19 @@ public:
 /// Set before the first worker starts, or never.
 [[gnu::visibility("hidden")]] extern Observer* observer;
 
-/// For a task that has not ended.
+/// For a task that has not ended, on any thread.
+[[gnu::noinline]] void count(Job& job, Counter counter) noexcept;
+/// The same on a worker.
 inline void count(Executor& executor, Job& job, Counter counter) {
-  if (job.traits.internal) [[unlikely]]
-    return;
-  AtomicCell<u64>& cell = executor.counters[static_cast<usize>(counter)];
-  cell.store(cell.load(Order::relaxed) + 1, Order::relaxed);
-  if (observer != nullptr) [[unlikely]]
-    observer->counted(job, counter);
+  if (!job.is_ordinary) [[unlikely]]
+    return count(job, counter);
+  executor.add_to(counter);
 }
-/// The same on any thread.
-void count(Job& job, Counter counter) noexcept;
 
-void tell_of_state(Job& job, TaskState state) noexcept;
+[[gnu::noinline]] void tell_of_state(Job& job, TaskState state) noexcept;
 /// Tells the observer and the listeners of the current task's new state.
 inline void announce(Job& job, TaskState state) {
-  if (observer != nullptr || job.environment != nullptr) [[unlikely]]
+  if (!job.is_ordinary || job.environment != nullptr) [[unlikely]]
     tell_of_state(job, state);
 }
 

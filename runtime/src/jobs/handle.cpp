@@ -114,6 +114,16 @@ bool has_completed(const Job& job) { return job.state.load(Order::acquire) == Ta
   return Error::unwind();
 }
 
+[[gnu::noinline]] void give_up_among_others(Job& job) {
+  weaken_claim(job, Claim::none);
+  // Of the other holders, only the scope and dependants read the outcome, and only its error.
+  if (has_ended(job)) {
+    drop_value(job);
+    if (!job.standing.watched && !job.standing.listed) outcome_of(job).error = {};
+  }
+  release(job);
+}
+
 struct ValueReady {
   Job& child;
   ChildWait wait;
@@ -138,14 +148,9 @@ Error join_error(Job& job, bool shared) {
 }
 
 void Handle::give_up() noexcept {
-  if (is_in_scope(*job_)) weaken_claim(*job_, Claim::none);
-  // The last holder drops the outcome with the record. Of the others, only the scope and dependants read it,
-  // and only the error.
-  if (job_->references.load(Order::acquire) != 1 && has_ended(*job_)) {
-    drop_value(*job_);
-    if (!job_->standing.watched && !job_->standing.listed) outcome_of(*job_).error = {};
-  }
-  detail::release(*job_);
+  if (has_ended(*job_) && job_->references.load(Order::acquire) == 1) [[likely]]
+    return destroy(*job_);
+  give_up_among_others(*job_);
 }
 
 void Handle::cancel() const noexcept {
@@ -171,7 +176,8 @@ JobReference share_handle(Handle handle) noexcept {
 }
 
 bool ChildWait::suspend_to_join(Job& child) noexcept {
-  if (child.handle_cancelled) hold_again(current_job(), child);
+  if (child.handle_cancelled) [[unlikely]]
+    hold_again(current_job(), child);
   return suspend_for(child, "join", site_, progress_);
 }
 

@@ -8,8 +8,7 @@
 namespace collet::detail {
 namespace {
 
-void destroy(Job& job) {
-  assert(has_ended(job) && job.watchers == nullptr && !job.standing.listed);
+[[gnu::noinline]] void destroy_with_parts(Job& job) {
   const OutcomeType& type = *job.type;
   if (type.destroy_value != nullptr) type.destroy_value(job);
   outcome_of(job).~Outcome();
@@ -18,6 +17,14 @@ void destroy(Job& job) {
 }
 
 } // namespace
+
+void destroy(Job& job) noexcept {
+  assert(has_ended(job) && job.watchers == nullptr && !job.standing.listed);
+  const OutcomeType& type = *job.type;
+  if (type.destroy_value != nullptr || outcome_of(job).error || job.extension != nullptr)
+    return destroy_with_parts(job);
+  free_block(&job, job_size + type.size);
+}
 
 void release(Job& job) noexcept {
   // The last holder is alone, so it needs no read-modify-write.
@@ -32,9 +39,11 @@ void drop_value(Job& job) noexcept {
 }
 
 void count(Job& job, Counter counter) noexcept {
-  if (Executor* executor = this_executor) return count(*executor, job, counter);
   if (job.traits.internal) return;
-  count_from_outside(*job.scope->scheduler, counter);
+  if (Executor* executor = this_executor)
+    executor->add_to(counter);
+  else
+    count_from_outside(*job.scope->scheduler, counter);
   if (observer != nullptr) observer->counted(job, counter);
 }
 

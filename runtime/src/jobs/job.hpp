@@ -92,26 +92,28 @@ struct alignas(16) Job {
   /// Guarded by the lock.
   Watcher* watchers = nullptr;
   /// Given out when it is first asked for, so that starting a task touches no shared counter.
-  AtomicCell<u64> id;
+  AtomicCell<u64> id{};
   /// One count for running, and one for each handle, reference and list of failures.
-  AtomicCell<u32> references;
-  WaitState wait;
+  AtomicCell<u32> references{};
+  WaitState wait{};
   /// Its position in its scope's spawn order.
   u32 order = 0;
   /// The run queue that holds it. Written under that queue's lock.
   AtomicCell<u16> queue{not_queued};
   /// Guards its zones, with their children, and `cancellation`.
-  SpinLock lock;
+  SpinLock lock{};
   /// Never `Cancelling`, which `state_of` derives. It ends under the lock of the scope's owner.
-  AtomicCell<TaskState> state;
-  AtomicCell<CancelReason> cancellation;
+  AtomicCell<TaskState> state{};
+  AtomicCell<CancelReason> cancellation{};
   /// A `wait` has handed its failure to the program.
-  AtomicCell<bool> failure_seen;
+  AtomicCell<bool> failure_seen{};
   /// Only the holder of its handle uses this.
   bool handle_cancelled = false;
-  JobTraits traits;
-  JobStanding standing;
-  JobNotes notes;
+  /// It is not `internal`, and there is no observer.
+  bool is_ordinary = false;
+  JobTraits traits{};
+  JobStanding standing{};
+  JobNotes notes{};
 };
 static_assert(sizeof(Job) == job_size);
 
@@ -126,6 +128,8 @@ String label_of(Job& job);
 
 inline void retain(Job& job) noexcept { job.references.fetch_add(1, Order::relaxed); }
 void release(Job& job) noexcept;
+/// For the last holder.
+void destroy(Job& job) noexcept;
 /// Drops a result that nobody will take, so that it does not outlive the scope with the record.
 void drop_value(Job& job) noexcept;
 
@@ -133,7 +137,7 @@ void drop_value(Job& job) noexcept;
 Job& make_job(TaskBody body, Site site, Claim claim, Environment* environment) noexcept;
 /// Puts the task in its scope, from where cancellation reaches it. It has yet to be scheduled.
 void attach(ScopeZone& scope, Job& job) noexcept;
-/// The same two steps for a task that the scope's own block starts.
+/// The same two steps for a task that the scope's own block starts with options.
 Job& make_child(ScopeZone& scope, Claim claim, TaskBody body, Site site) noexcept;
 void attach_child(ScopeZone& scope, Job& job) noexcept;
 /// By the task's worker, after its last frame has returned.

@@ -41,13 +41,13 @@ void keep_failure(ScopeZone& scope, Job& job) {
   job.standing.raised = is_fatal(scope, job) && job.standing.claim != Claim::held;
 }
 
-[[gnu::noinline]] void apply_failure(ScopeZone& scope, Job& job, Canceller& canceller) {
+void apply_failure(ScopeZone& scope, Job& job, Canceller& canceller) {
   if (!is_fatal(scope, job) && !(scope.policy == Policy::race && outcome_of(job).error.is_panic())) return;
   if (scope.fatal_failures++ == 0) canceller.cancel_children(scope, CancelReason::Failure, failure_cancels);
   if (job.standing.raised) canceller.cancel_zone(scope, CancelReason::Failure);
 }
 
-[[gnu::noinline]] void win_race(ScopeZone& scope, Job& job, Canceller& canceller) {
+void win_race(ScopeZone& scope, Job& job, Canceller& canceller) {
   if (scope.winner != nullptr || job.traits.internal) return;
   scope.winner = &job;
   canceller.cancel_children(scope, CancelReason::Requested, [](JobTraits) { return true; });
@@ -64,7 +64,7 @@ void detach(ScopeZone& scope, Job& job, TaskState state) {
 }
 
 /// The owner, if this end has decided its wait.
-Job* decide_owner(ScopeZone& scope, bool awaited) {
+[[gnu::always_inline]] inline Job* decide_owner(ScopeZone& scope, bool awaited) {
   if (!awaited && !is_satisfied(scope)) return nullptr;
   scope.waiting = ScopeZone::Waiting::nothing;
   return scope.owner->wait.decide_under_lock() ? scope.owner : nullptr;
@@ -83,8 +83,6 @@ bool log_if_unjoinable(Job& job) {
 struct Published {
   Job* woken_owner = nullptr;
   bool watched = false;
-  /// The count for running has been given up already, so the record may be gone.
-  bool released = false;
   /// The scope stays open until `depart`.
   bool departing = false;
 };
@@ -97,7 +95,7 @@ bool may_leave_something(Job& job) {
 }
 
 /// The owner, if its scope was waiting only for this.
-[[gnu::noinline]] Job* depart(ScopeZone& scope) {
+Job* depart(ScopeZone& scope) {
   const Locked guard(scope.owner->lock);
   --scope.departing;
   return decide_owner(scope, false);
@@ -112,10 +110,17 @@ void drop_unclaimed_value(Job& job) {
   job.scope->owner->lock.lock();
 }
 
+/// Needs the lock of the scope's owner, after a task has left. Gives the owner, if that has decided its wait.
+[[gnu::always_inline]] inline Job* pass_on(ScopeZone& scope, bool awaited, Job* sibling) {
+  Job* owner = decide_owner(scope, awaited);
+  // An owner that waits for all its tasks is best served depth first.
+  if (scope.waiting == ScopeZone::Waiting::end && scope.children.first != nullptr)
+    prefer(sibling != nullptr ? *sibling : *scope.children.first);
+  return owner;
+}
+
 /// After this the scope may be gone, unless the task is departing.
-/// It is inlined so that the plain case loses the branches of the others.
-[[gnu::always_inline]] inline Published publish(Job& job, TaskState state, bool keeps_failure,
-                                                Canceller& canceller) {
+Published publish(Job& job, TaskState state, bool keeps_failure, Canceller& canceller) {
   ScopeZone& scope = *job.scope;
   const Locked guard(scope.owner->lock);
   drop_unclaimed_value(job);
@@ -127,27 +132,20 @@ void drop_unclaimed_value(Job& job) {
   if (departing) ++scope.departing;
   if (keeps_failure) keep_failure(scope, job);
   if (state == TaskState::Completed && scope.policy == Policy::race) win_race(scope, job, canceller);
-  // If the only other count is a handle's, it stays until its holder has this lock or sees the end.
-  const bool released = !keeps_failure && standing.claim != Claim::none && !standing.watched &&
-                        job.extension == nullptr && job.references.load(Order::relaxed) == 2;
-  if (released) job.references.store(1, Order::relaxed);
   job.state.store(state, Order::release);
   if (keeps_failure) apply_failure(scope, job, canceller);
   if (scope.closing) wind_down(scope, canceller);
-
-  Job* owner = decide_owner(scope, standing.awaited);
-  // An owner that waits for all its tasks is best served depth first.
-  if (scope.waiting == ScopeZone::Waiting::end && scope.children.first != nullptr)
-    prefer(sibling != nullptr ? *sibling : *scope.children.first);
-  return {owner, standing.watched, released, departing};
+  return {pass_on(scope, standing.awaited, sibling), standing.watched, departing};
 }
 
-[[gnu::always_inline]] inline void end_as(Job& job, TaskState state, bool keeps_failure,
-                                          Extension* extension) {
+[[gnu::noinline]] void end_in_any_way(Job& job) {
+  const TaskState state = final_state(job);
+  if (state == TaskState::Failed) note_spawn_site(job);
+  const bool keeps_failure = state == TaskState::Failed && !job.traits.detached && !log_if_unjoinable(job);
   Executor& executor = *this_executor;
   count(executor, job, counter_for(state));
   announce(job, state);
-  if (extension != nullptr) extension->ending(job, state);
+  if (job.extension != nullptr) job.extension->ending(job, state);
   if (job.environment != nullptr) release(std::exchange(job.environment, nullptr));
 
   ScopeZone& scope = *job.scope;
@@ -156,20 +154,50 @@ void drop_unclaimed_value(Job& job) {
     Canceller canceller;
     published = publish(job, state, keeps_failure, canceller);
     executor.job = nullptr;
-    if (extension != nullptr) extension->ended(job, state);
+    if (job.extension != nullptr) job.extension->ended(job, state);
   }
   if (published.watched) wake_watchers(job);
-  if (!published.released) release(job);
+  release(job);
   if (published.departing)
     if (Job* owner = depart(scope)) published.woken_owner = owner;
   if (published.woken_owner != nullptr) schedule_next(*published.woken_owner);
 }
 
-[[gnu::noinline]] void end_unusually(Job& job) {
-  const TaskState state = final_state(job);
-  const bool failed = state == TaskState::Failed;
-  if (failed) note_spawn_site(job);
-  end_as(job, state, failed && !job.traits.detached && !log_if_unjoinable(job), job.extension);
+/// Needs the lock of the scope's owner. Whether the success of a plain task concerns more than that owner.
+bool has_consequences(const ScopeZone& scope, const Job& job) {
+  if (job.standing.watched || scope.policy == Policy::race) return true;
+  if (job.standing.claim == Claim::none && job.type->destroy_value != nullptr) return true;
+  return scope.closing && scope.foreground == 1 && (scope.tasks != 1 || scope.listener != nullptr);
+}
+
+/// What `end_in_any_way` comes to for most tasks. False, without effect, for the others.
+[[gnu::always_inline]] inline bool end_plainly(Job& job) {
+  if (!job.is_ordinary || job.traits.background || job.traits.detached) return false;
+  if (job.extension != nullptr || job.environment != nullptr) return false;
+  if (outcome_of(job).error || job.notes.saw_cancellation) return false;
+  ScopeZone& scope = *job.scope;
+  Job* owner = nullptr;
+  bool is_claimed = false;
+  {
+    const Locked guard(scope.owner->lock);
+    if (has_consequences(scope, job)) [[unlikely]]
+      return false;
+    this_executor->add_to(Counter::completed);
+    Job* sibling = job.next;
+    remove(scope.children, job);
+    --scope.tasks;
+    --scope.foreground;
+    const bool awaited = job.standing.awaited;
+    is_claimed = job.standing.claim != Claim::none;
+    // The only other count is the handle's, which stays until its holder has this lock or sees the end.
+    assert(job.references.load(Order::relaxed) == (is_claimed ? 2U : 1U));
+    job.references.store(1, Order::relaxed);
+    job.state.store(TaskState::Completed, Order::release);
+    owner = pass_on(scope, awaited, sibling);
+  }
+  if (!is_claimed) destroy(job);
+  if (owner != nullptr) schedule_next(*owner);
+  return true;
 }
 
 } // namespace
@@ -197,9 +225,7 @@ bool is_satisfied(const ScopeZone& scope) {
 
 void end_job(Job& job) noexcept {
   assert(job.zone == job.scope && !has_ended(job));
-  if (outcome_of(job).error || job.notes.saw_cancellation || job.extension != nullptr)
-    return end_unusually(job);
-  end_as(job, TaskState::Completed, false, nullptr);
+  if (!end_plainly(job)) end_in_any_way(job);
 }
 
 } // namespace collet::detail

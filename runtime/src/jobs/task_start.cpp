@@ -5,6 +5,20 @@
 namespace collet::detail {
 namespace {
 
+[[gnu::always_inline]] inline Job& make_record(TaskBody body, Site site, Claim claim,
+                                               Environment* environment) noexcept {
+  Job& job =
+      *new (allocate_block(job_size + body.type->size)) Job{.frame = body.frame,
+                                                            .site = site,
+                                                            .type = body.type,
+                                                            .environment = environment,
+                                                            .references = claim == Claim::none ? 1U : 2U,
+                                                            .standing = {.claim = claim}};
+  body.frame->outcome = new (&outcome_of(job)) Outcome;
+  if (body.type->construct_value != nullptr) body.type->construct_value(job);
+  return job;
+}
+
 /// Needs the owner's lock.
 [[gnu::noinline]] void cancel_from_the_start(ScopeZone& scope, Job& job, CancelReason reason) noexcept {
   if (const CancelReason inherited = scope.inherited.load(Order::relaxed); inherited != not_cancelled) {
@@ -21,60 +35,67 @@ namespace {
   count(job, Counter::cancel_requested);
 }
 
-[[gnu::always_inline]] inline void link(ScopeZone& scope, Job& job, CancelReason reason) {
+/// Needs the owner's lock.
+bool may_start_cancelled(const ScopeZone& scope) {
+  return scope.inherited.load(Order::relaxed) != not_cancelled || scope.fatal_failures != 0 ||
+         scope.winner != nullptr;
+}
+
+[[gnu::always_inline]] inline void link(ScopeZone& scope, Job& job, JobTraits traits, CancelReason reason) {
+  job.scope = &scope;
+  job.zone = &scope;
   const Locked guard(scope.owner->lock);
-  if (reason != not_cancelled || scope.inherited.load(Order::relaxed) != not_cancelled ||
-      scope.fatal_failures != 0 || scope.winner != nullptr) [[unlikely]]
+  if (reason != not_cancelled || may_start_cancelled(scope)) [[unlikely]]
     cancel_from_the_start(scope, job, reason);
   job.order = scope.spawned++;
   append(scope.children, job);
-  if (job.traits.internal) return;
+  if (traits.internal) return;
   ++scope.tasks;
-  if (!job.traits.background) ++scope.foreground;
+  if (!traits.background) ++scope.foreground;
+}
+
+void count_and_link(ScopeZone& scope, Job& job, CancelReason reason) {
+  job.scope = &scope;
+  job.is_ordinary = !job.traits.internal && observer == nullptr;
+  count(job, Counter::created);
+  link(scope, job, job.traits, reason);
+}
+
+[[gnu::noinline]] Job* start_observed_or_cancelled(ScopeZone& scope, Claim claim, TaskBody body, Site site) {
+  Job& job = make_child(scope, claim, body, site);
+  attach_child(scope, job);
+  schedule(job);
+  return &job;
 }
 
 } // namespace
 
 Job& make_job(TaskBody body, Site site, Claim claim, Environment* environment) noexcept {
-  Job& job = *new (allocate_block(job_size + body.type->size)) Job;
-  new (&outcome_of(job)) Outcome;
-  if (body.type->construct_value != nullptr) body.type->construct_value(job);
-  body.frame->outcome = &outcome_of(job);
-  job.frame = body.frame;
-  job.type = body.type;
-  job.site = site;
-  job.environment = environment;
-  job.standing.claim = claim;
-  job.references.store(claim == Claim::none ? 1 : 2, Order::relaxed);
-  return job;
+  return make_record(body, site, claim, environment);
 }
 
-void attach(ScopeZone& scope, Job& job) noexcept {
-  job.scope = &scope;
-  job.zone = &scope;
-  count(job, Counter::created);
-  link(scope, job, not_cancelled);
-}
+void attach(ScopeZone& scope, Job& job) noexcept { count_and_link(scope, job, not_cancelled); }
 
-[[gnu::flatten]] Job& make_child(ScopeZone& scope, Claim claim, TaskBody body, Site site) noexcept {
+Job& make_child(ScopeZone& scope, Claim claim, TaskBody body, Site site) noexcept {
   Job& owner = *scope.owner;
   assert(&owner == current_job_if_any() && scope.entered && !scope.closing);
   measure_depth(*this_executor, *body.frame, *owner.frame, site);
-  return make_job(body, site, claim, share(owner.environment));
+  return make_record(body, site, claim, share(owner.environment));
 }
 
 void attach_child(ScopeZone& scope, Job& job) noexcept {
-  job.scope = &scope;
-  job.zone = &scope;
-  count(*this_executor, job, Counter::created);
   const bool cancelled = std::exchange(scope.next_starts_cancelled, false);
-  link(scope, job, cancelled ? current_reason(*scope.owner) : not_cancelled);
+  count_and_link(scope, job, cancelled ? current_reason(*scope.owner) : not_cancelled);
 }
 
 [[gnu::flatten]] Job* start_task(ScopeZone& scope, const Claim& claim, TaskBody body, Site site) noexcept {
+  if (observer != nullptr || scope.next_starts_cancelled) [[unlikely]]
+    return start_observed_or_cancelled(scope, claim, body, site);
+  this_executor->add_to(Counter::created);
   Job& job = make_child(scope, claim, body, site);
-  attach_child(scope, job);
-  schedule(job);
+  job.is_ordinary = true;
+  link(scope, job, {}, not_cancelled);
+  schedule_here(job);
   return &job;
 }
 

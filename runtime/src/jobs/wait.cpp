@@ -37,6 +37,22 @@ bool Wait::park() noexcept {
   return job.wait.park(job.notes.shielded);
 }
 
+Waker Wait::waker() noexcept { return Waker(&current_job()); }
+
+bool Wait::open_and_park(const char* what, Site site) noexcept {
+  Job& job = current_job();
+  job.frame->waiting_for = what;
+  job.frame->site = site;
+  result_ = undecided;
+  count(*this_executor, job, Counter::wait_began);
+  if (job.wait.open_and_park(job.notes.shielded)) [[likely]]
+    return true;
+  count(*this_executor, job, Counter::wait_ended);
+  result_ = cancelled;
+  see_cancellation(job);
+  return false;
+}
+
 bool Wait::park_shielded() noexcept { return current_job().wait.park(true); }
 
 u32 Wait::read_decision() noexcept {

@@ -22,6 +22,15 @@ public:
     }
   }
 
+  /// `open_wait` and `park` in one, under the lock that the wait's only source holds while it claims.
+  /// False, without effect, if the task is cancelled.
+  bool open_and_park(bool shield) {
+    for (u32 seen = word_.load(Order::acquire); shield || (seen & interrupted) == 0;)
+      if (word_.compare_exchange(seen, (seen & interrupted) | open | parked | (shield ? shielded : 0)))
+        return true;
+    return false;
+  }
+
   /// False if the wait is over: it was woken already, or this call decided it as cancelled.
   bool park(bool shield) {
     for (u32 seen = word_.load(Order::acquire);;) {

@@ -40,9 +40,10 @@ public:
   /// Changes whenever a worker becomes the watcher.
   u64 polls() const { return polls_.load(Order::relaxed); }
 
+  bool wants_searcher() const { return wants_searcher_.load(Order::relaxed); }
   /// After a task was queued.
   void notify() {
-    if (wants_searcher_.load(Order::relaxed)) [[unlikely]]
+    if (wants_searcher()) [[unlikely]]
       appoint_searcher();
   }
 
@@ -68,7 +69,7 @@ public:
   void join();
 
 private:
-  void appoint_searcher();
+  [[gnu::noinline]] void appoint_searcher();
   Worker* start_worker();
   void update();
 

@@ -13,7 +13,10 @@ constexpr i64 longest_nap = millisecond;
 constexpr i64 patience = 20 * microsecond;
 /// A queue of this length is a backlog, however fast it moves.
 constexpr usize backlog = 64;
+/// A thief takes a sample first, and more each time that its loot was worth it.
+constexpr usize least_stolen = 8;
 constexpr usize most_stolen = 256;
+constexpr i64 longest_steal_pause = 4 * millisecond;
 /// Moving a task shorter than this to another core costs more than it gains.
 constexpr i64 worthwhile_task = microsecond;
 
@@ -45,7 +48,8 @@ i64 Worker::end_of_steal_pause() {
   if (stolen == 0) return 0;
   const i64 time = monotonic_time();
   const bool wasted = time - stolen_at_ < stolen * worthwhile_task;
-  steal_pause_ = wasted ? std::clamp(2 * steal_pause_, shortest_nap, longest_nap) : 0;
+  steal_pause_ = wasted ? std::clamp(2 * steal_pause_, shortest_nap, longest_steal_pause) : 0;
+  appetite_ = wasted ? 0 : std::min(2 * static_cast<usize>(stolen), most_stolen);
   return wasted ? time + steal_pause_ : 0;
 }
 
@@ -73,7 +77,8 @@ bool Worker::steal_from(Worker& victim) {
     for (const i64 end = monotonic_time() + patience; monotonic_time() < end;) HardwareAtomics::back_off(0);
     if (victim.queue.served() - served >= waiting) return false;
   }
-  stolen_ = victim.queue.move_to(queue, std::min((victim.queue.size() + 1) / 2, most_stolen));
+  const usize wanted = std::max(appetite_, least_stolen);
+  stolen_ = victim.queue.move_to(queue, std::min((victim.queue.size() + 1) / 2, wanted));
   stolen_at_ = monotonic_time();
   return stolen_ != 0;
 }

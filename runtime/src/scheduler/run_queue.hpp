@@ -6,11 +6,11 @@
 namespace collet::detail {
 
 /// First in, first out, with removal from the middle, so that a join can run its task at once.
-/// It is a list through the tasks under a lock that its worker seldom shares: that costs one atomic
-/// operation a call, as a lock-free deque's fence would, and it never overflows.
+/// It is a list through the tasks, so it never overflows. Its worker seldom shares the lock, and under a
+/// biased one needs no atomic operation, where a lock-free deque would need a fence.
 ///
 /// Invariant: `node.queue` is this queue's number exactly while the node is in it.
-template <class Node, class Atomics> class BasicRunQueue {
+template <class Node, class Lock> class BasicRunQueue {
 public:
   explicit BasicRunQueue(u16 number) : number_(number) {}
 
@@ -19,84 +19,86 @@ public:
   /// How many nodes have left from the front.
   u64 served() const { return served_.load(Order::relaxed); }
 
-  /// Ordered with every push: whoever pushes after this sees what the caller did before it.
+  /// If it is true, whoever pushes afterwards sees what the caller did before.
   bool is_surely_empty() {
-    const Locked guard(lock_);
-    return first_ == nullptr;
+    return size() == 0 && lock_.exclusively([this] { return first_ == nullptr; });
   }
 
   void push(Node& node) {
-    const Locked guard(lock_);
-    link(node);
+    lock_.exclusively([this, &node] { return link(node); });
   }
 
   Node* pop() {
     if (size() == 0) return nullptr;
-    const Locked guard(lock_);
-    return first_ != nullptr ? &unlink(*first_) : nullptr;
+    return lock_.exclusively([this] { return first_ != nullptr ? unlink_first() : nullptr; });
   }
 
   /// A push and a pop in one.
-  Node& rotate(Node& node) {
-    if (size() == 0) return node;
-    const Locked guard(lock_);
-    link(node);
-    return unlink(*first_);
+  Node* rotate(Node& node) {
+    if (size() == 0) return &node;
+    return lock_.exclusively([this, &node] {
+      link(node);
+      return unlink_first();
+    });
   }
 
   /// False if the node is not in this queue.
   bool remove(Node& node) {
-    if (node.queue.load(Order::relaxed) != number_) return false;
-    const Locked guard(lock_);
-    if (node.queue.load(Order::relaxed) != number_) return false;
-    unlink(node);
-    return true;
+    return lock_.exclusively([this, &node] {
+      if (node.queue.load(Order::relaxed) != number_) return false;
+      if (node.queue_previous == nullptr) return unlink_first() != nullptr;
+      node.queue_previous->queue_next = node.queue_next;
+      forget(node);
+      return true;
+    });
   }
 
   /// Moves up to `most` of the oldest nodes to `thief`, and tells how many. It never holds both locks.
   usize move_to(BasicRunQueue& thief, usize most) {
-    Node* first = nullptr;
-    Node* last = nullptr;
-    usize moved = 0;
-    {
-      const Locked guard(lock_);
-      for (; moved < most && first_ != nullptr; ++moved) {
-        Node& node = unlink(*first_);
-        (last != nullptr ? last->queue_next : first) = &node;
-        last = &node;
-      }
-    }
+    Node* taken = nullptr;
+    const usize moved = lock_.exclusively([&] {
+      taken = first_;
+      usize count = 0;
+      for (; count < most && first_ != nullptr; ++count) unlink_first();
+      return count;
+    });
     if (moved == 0) return 0;
-    const Locked guard(thief.lock_);
-    for (usize count = 0; count < moved; ++count) thief.link(*std::exchange(first, first->queue_next));
-    return moved;
+    return thief.lock_.exclusively([&] {
+      for (usize count = 0; count < moved; ++count) thief.link(*std::exchange(taken, taken->queue_next));
+      return moved;
+    });
   }
 
 private:
-  void link(Node& node) {
+  Node* link(Node& node) {
     node.queue_previous = last_;
     node.queue_next = nullptr;
     node.queue.store(number_, Order::relaxed);
     (last_ != nullptr ? last_->queue_next : first_) = &node;
-    last_ = &node;
     size_.store(size() + 1, Order::relaxed);
+    return last_ = &node;
   }
 
-  Node& unlink(Node& node) {
-    if (node.queue_previous == nullptr) served_.store(served() + 1, Order::relaxed);
-    (node.queue_previous != nullptr ? node.queue_previous->queue_next : first_) = node.queue_next;
+  /// The node keeps its link to the next.
+  Node* unlink_first() {
+    Node& node = *std::exchange(first_, first_->queue_next);
+    served_.store(served() + 1, Order::relaxed);
+    forget(node);
+    return &node;
+  }
+
+  void forget(Node& node) {
     (node.queue_next != nullptr ? node.queue_next->queue_previous : last_) = node.queue_previous;
     node.queue.store(Node::not_queued, Order::relaxed);
     size_.store(size() - 1, Order::relaxed);
-    return node;
   }
 
-  BasicSpinLock<Atomics> lock_;
-  const u16 number_;
+  Lock lock_;
   Node* first_ = nullptr;
   Node* last_ = nullptr;
-  typename Atomics::template Cell<usize> size_{0};
-  typename Atomics::template Cell<u64> served_{0};
+  AtomicCell<usize> size_;
+  AtomicCell<u64> served_;
+  const u16 number_;
 };
 
 } // namespace collet::detail

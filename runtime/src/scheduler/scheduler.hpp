@@ -32,7 +32,7 @@ public:
 
   /// Tasks that were made ready by a thread that is no worker, or given up by one.
   RunQueue& inbox() { return inbox_; }
-  void push_from_outside(Job& job);
+  [[gnu::noinline]] void push_from_outside(Job& job);
   /// In any queue but that of `except`.
   bool has_queued_tasks(const Worker* except = nullptr);
 

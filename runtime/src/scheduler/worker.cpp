@@ -11,13 +11,14 @@ namespace {
 /// Operations that a task may complete without blocking before others get a turn.
 constexpr u32 budget_per_turn = 128;
 /// Switches between looks at timers and I/O, unless the kernel's clock ticks first.
-constexpr u64 switches_per_chore = 64;
-/// Tasks that may pass the queue between looks at that clock.
-constexpr u64 passes_per_look = 8;
+constexpr u32 switches_per_chore = 64;
+/// Switches between looks at that clock. While turns are so long that it ticks in each, there is one.
+constexpr u32 longest_stride = 8;
 
 } // namespace
 
 void Worker::run() {
+  const BadgeLoan badge;
   this_executor = this;
   simulated = scheduler.simulation() != nullptr;
   scheduler.on_thread_start();
@@ -46,29 +47,40 @@ void Worker::execute(Job& task) {
 
 Job* Worker::next_job() {
   make_progress();
-  if (next_ != nullptr && progress() % passes_per_look != 0) return std::exchange(next_, nullptr);
-  Job* yielding = std::exchange(yielded, false) ? job : nullptr;
-  job = nullptr;
-  if (simulated) return next_simulated_job(yielding);
-
-  const i64 time = coarse_time();
-  const bool ticked = std::exchange(slice_start_, time) != time;
-  if (next_ != nullptr) {
-    if (!ticked) return std::exchange(next_, nullptr);
-    yielding = std::exchange(next_, nullptr);
-  }
-  if (ticked || ++switches_ % switches_per_chore == 0) [[unlikely]] {
-    attend_to_others();
-    if (ticked) relieve_stalled_workers();
-    if (scheduler.crew().is_stopping() || scheduler.crew().is_crowded()) return step_aside(yielding);
-  }
-  return yielding != nullptr ? &queue.rotate(*yielding) : queue.pop();
+  return --switches_to_look_ != 0 ? take_job() : look_up_and_take_job();
 }
 
-Job* Worker::next_simulated_job(Job* yielding) {
+Job* Worker::take_job() {
+  if (next_ != nullptr) return std::exchange(next_, nullptr);
+  Job* last = std::exchange(job, nullptr);
+  return std::exchange(yielded, false) ? queue.rotate(*last) : queue.pop();
+}
+
+Job* Worker::look_up_and_take_job() {
+  if (simulated) return next_simulated_job();
+  const i64 time = coarse_time();
+  const bool ticked = std::exchange(slice_start_, time) != time;
+  switches_since_chores_ += stride_;
+  switches_to_look_ = stride_ = ticked ? 1 : std::min(2 * stride_, longest_stride);
+  if (!ticked && (next_ != nullptr || switches_since_chores_ < switches_per_chore)) return take_job();
+
+  // A task that would pass the queue goes to its back instead, as does one that yields.
+  Job* last = std::exchange(job, nullptr);
+  Job* yielding = std::exchange(yielded, false) ? last : std::exchange(next_, nullptr);
+  switches_since_chores_ = 0;
+  attend_to_others();
+  if (ticked) relieve_stalled_workers();
+  if (scheduler.crew().is_stopping() || scheduler.crew().is_crowded()) return step_aside(yielding);
+  return yielding != nullptr ? queue.rotate(*yielding) : queue.pop();
+}
+
+Job* Worker::next_simulated_job() {
+  switches_to_look_ = 1;
+  Job* last = std::exchange(job, nullptr);
+  Job* yielding = std::exchange(yielded, false) ? last : nullptr;
   Simulation& simulation = *scheduler.simulation();
   simulation.chooser().on_turn_end(yielding != nullptr);
-  if (++switches_ % switches_per_chore == 0) attend_to_others();
+  if (++switches_since_chores_ % switches_per_chore == 0) attend_to_others();
   scheduler.expire_timers();
   if (scheduler.crew().is_stopping()) return nullptr;
   if (yielding != nullptr) simulation.add_ready(*yielding);
@@ -110,7 +122,8 @@ Job* Worker::step_aside(Job* yielding) {
 void Worker::push(Job& ready) {
   queue.push(ready);
   // An idle worker notifies when it gets up.
-  if (!idle_) scheduler.crew().notify();
+  if (scheduler.crew().wants_searcher() && !idle_) [[unlikely]]
+    scheduler.crew().notify();
 }
 
 void Worker::begin_blocking() {
@@ -139,6 +152,8 @@ void schedule(Job& job) noexcept {
   else
     scheduler.push_from_outside(job);
 }
+
+void schedule_here(Job& job) noexcept { current_worker().push(job); }
 
 void schedule_next(Job& job) noexcept {
   Worker& worker = current_worker();

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "jobs/executor.hpp"
+#include "scheduler/biased_lock.hpp"
 #include "scheduler/doorbell.hpp"
 #include "scheduler/run_queue.hpp"
 #include "scheduler/timer_heap.hpp"
 
 namespace collet::detail {
 
-using RunQueue = BasicRunQueue<Job, HardwareAtomics>;
+using RunQueue = BasicRunQueue<Job, BiasedLock>;
 
 inline constexpr usize cache_line = 64;
 
@@ -51,7 +52,9 @@ private:
   // Both are the body of the loop in `run`.
   [[gnu::always_inline]] inline void execute(Job& task);
   [[gnu::always_inline]] inline Job* next_job();
-  [[gnu::noinline]] Job* next_simulated_job(Job* yielding);
+  [[gnu::always_inline]] inline Job* take_job();
+  [[gnu::noinline]] Job* look_up_and_take_job();
+  Job* next_simulated_job();
   [[gnu::noinline]] void attend_to_others();
   [[gnu::noinline]] void relieve_stalled_workers();
   [[gnu::noinline]] Job* step_aside(Job* yielding);
@@ -70,7 +73,10 @@ private:
   bool idle_ = true;
   bool blocking_ = false;
   i64 slice_start_ = 0;
-  u64 switches_ = 0;
+  /// Switches until the next look at the clock, and between two looks.
+  u32 switches_to_look_ = 1;
+  u32 stride_ = 1;
+  u32 switches_since_chores_ = 0;
   u64 rank_ = 0;
   u64 scatter_ = 0;
   /// The progress of each worker when this one last checked for stalls, and their sum when it last rested.
@@ -79,6 +85,7 @@ private:
   i64 stolen_at_ = 0;
   usize stolen_ = 0;
   i64 steal_pause_ = 0;
+  usize appetite_ = 0;
 };
 
 inline Worker* current_worker_if_any() { return static_cast<Worker*>(this_executor); }

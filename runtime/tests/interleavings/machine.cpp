@@ -1,6 +1,7 @@
 #include "interleavings/machine.hpp"
 
 #include "jobs/executor.hpp"
+#include "scheduler/biased_lock.hpp"
 
 #include <algorithm>
 #include <cstdlib>
@@ -30,6 +31,7 @@ std::string Machine::run(const Body& scenario) {
   swapcontext(&outside_, &threads_.front().context);
   current_machine = nullptr;
   detail::this_executor = nullptr;
+  detail::own_badge = &detail::no_badge;
   return problem_;
 }
 
@@ -42,6 +44,7 @@ void Machine::fail(const char* problem) {
 std::size_t Machine::start(Body body) {
   Thread& thread = threads_.emplace_back();
   thread.body = std::move(body);
+  thread.badge = &detail::no_badge;
   getcontext(&thread.context);
   thread.context.uc_stack = {stack_of(threads_.size() - 1), 0, stack_bytes};
   makecontext(&thread.context, &thread_main, 0);
@@ -115,6 +118,7 @@ void Machine::hand_over() {
 void Machine::switch_to(std::size_t next) {
   Thread& previous = threads_[std::exchange(running_, next)];
   previous.executor = std::exchange(detail::this_executor, threads_[next].executor);
+  previous.badge = std::exchange(detail::own_badge, threads_[next].badge);
   swapcontext(&previous.context, &threads_[next].context);
 }
 

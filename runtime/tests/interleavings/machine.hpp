@@ -9,8 +9,9 @@
 #include <vector>
 
 namespace collet::detail {
+struct Badge;
 struct Executor;
-}
+} // namespace collet::detail
 
 namespace collet::interleavings {
 
@@ -54,6 +55,7 @@ private:
     ucontext_t context{};
     /// The one thread-local variable that the runtime keeps across atomic operations.
     detail::Executor* executor = nullptr;
+    detail::Badge* badge = nullptr;
     const void* blocked_on = nullptr;
     std::int64_t deadline = no_deadline;
     bool has_ended = false;

@@ -81,6 +81,8 @@ int __wrap_sched_yield() {
 
 long __wrap_syscall(long number, void* first, long second_argument, long third, void* fourth, long fifth,
                     long sixth) {
+  // A machine's threads see every write at once, so a barrier has nothing to do.
+  if (Machine::current() != nullptr && number == SYS_membarrier) return 0;
   if (Machine::current() == nullptr || number != SYS_futex)
     return __real_syscall(number, first, second_argument, third, fourth, fifth, sixth);
   futex(*Machine::current(), static_cast<std::uint32_t*>(first), second_argument,

@@ -41,7 +41,7 @@ template <class T> struct [[nodiscard]] Send {
   ChannelOperation operation;
   T value;
 
-  static bool await_ready() noexcept { return false; }
+  bool await_ready() noexcept { return operation.try_send(value); }
   bool await_suspend(std::coroutine_handle<>) noexcept { return operation.start_send(&value); }
   Result<Unit> await_resume() { return detail::send_result(operation.finish(Side::sending), value); }
 };
@@ -50,7 +50,7 @@ template <class T> struct [[nodiscard]] Receive {
   ChannelOperation operation;
   T value{};
 
-  static bool await_ready() noexcept { return false; }
+  bool await_ready() noexcept { return operation.try_receive(value); }
   bool await_suspend(std::coroutine_handle<>) noexcept { return operation.start_receive(&value); }
   Result<T> await_resume() { return detail::receive_result(operation.finish(Side::receiving), value); }
 };

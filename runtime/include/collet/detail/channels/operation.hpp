@@ -44,30 +44,44 @@ void remove_end(ChannelCore& channel, const Side& side) noexcept;
 Delivery send_now(ChannelCore& channel, void* value) noexcept;
 Delivery receive_now(ChannelCore& channel, void* value) noexcept;
 
+/// A task's first try at a `send` or a `recv`, for when it need not suspend. False, without effect, if it
+/// might. `PlainSize` is 4, 8 or 16 for values of that size that can be moved as bytes, and 0 for all others.
+template <usize PlainSize> bool send_at_once(ChannelCore& channel, void* value) noexcept;
+template <usize PlainSize> bool receive_at_once(ChannelCore& channel, void* value) noexcept;
+
+template <class T>
+inline constexpr usize plain_size =
+    std::is_trivially_copyable_v<T> && (sizeof(T) == 4 || sizeof(T) == 8 || sizeof(T) == 16) ? sizeof(T) : 0;
+
 /// One `send` or `recv` that may wait.
 class ChannelOperation {
 public:
   ChannelOperation(ChannelCore* channel, Site site) noexcept : channel_(channel), site_(site) {}
 
+  /// Both return what `await_ready` must.
+  template <class T> bool try_send(T& value) noexcept {
+    return done_at_once_ = send_at_once<plain_size<T>>(*channel_, &value);
+  }
+  template <class T> bool try_receive(T& value) noexcept {
+    return done_at_once_ = receive_at_once<plain_size<T>>(*channel_, &value);
+  }
+
   /// Both return what `await_suspend` must.
   bool start_send(void* value) noexcept;
   bool start_receive(void* value) noexcept;
 
-  Delivery finish(Side side) noexcept {
-    return wait_.end() == Wait::cancelled ? abandon(side) : waiter_.delivery;
-  }
+  Delivery finish(Side side) noexcept { return done_at_once_ ? Delivery::done : finish_slowly(side); }
 
 private:
-  bool send_or_wait(void* value) noexcept;
-  bool receive_or_wait(void* value) noexcept;
-  void enlist(WaitList& queue, void* value, const char* what) noexcept;
-  bool conclude(const Delivery& delivery) noexcept;
-  Delivery abandon(const Side& side) noexcept;
+  bool enlist(WaitList& queue, void* value, const char* what) noexcept;
+  bool conclude(Delivery delivery) noexcept;
+  Delivery finish_slowly(Side side) noexcept;
 
   ChannelCore* channel_;
   Site site_;
   Waiter waiter_;
   Wait wait_;
+  bool done_at_once_ = false;
 };
 
 /// One operation that a `select` offers. A sleep has no channel.

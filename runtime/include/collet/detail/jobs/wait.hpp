@@ -59,6 +59,10 @@ public:
   [[nodiscard]] bool park() noexcept;
   /// The same, but cancellation does not end the wait.
   [[nodiscard]] bool park_shielded() noexcept;
+  /// `open` and `park` in one step, for a wait with one source, whose lock is held and where `waker()` is
+  /// listed. If it is true, the task may resume as soon as that lock is released, or is cancelled before.
+  [[nodiscard]] bool open_and_park(const char* what, Site site) noexcept;
+  static Waker waker() noexcept;
   /// The winning choice, `at_once` or `cancelled`.
   u32 end() noexcept { return result_ == undecided ? read_decision() : result_; }
 

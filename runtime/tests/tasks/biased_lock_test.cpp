@@ -1,4 +1,4 @@
-#include "channels/biased_lock.hpp"
+#include "scheduler/biased_lock.hpp"
 
 #include <gtest/gtest.h>
 #include <thread>
@@ -26,6 +26,7 @@ TEST(BiasedLock, ExcludesWhileItsFavourIsRevoked) {
     std::atomic<bool> stop{false};
     u64 by_favourite = 0;
     std::thread favourite([&] {
+      const BadgeLoan badge;
       for (; !stop; ++by_favourite) {
         guarded.add_one();
         if (by_favourite != 2000) continue;
@@ -42,6 +43,7 @@ TEST(BiasedLock, ExcludesWhileItsFavourIsRevoked) {
 }
 
 TEST(BiasedLock, ARevokerWaitsForAFavouriteThatHoldsTwoLocks) {
+  const BadgeLoan badge;
   Guarded first;
   Guarded second;
   for (int count = 0; count < 2000; ++count) {
