@@ -1,28 +1,15 @@
 #include "jobs/block_cache.hpp"
 
 #include "jobs/executor.hpp"
+#include "values/sanitizers.hpp"
 
 #include <mutex>
 #include <vector>
 
-#if defined(__has_feature)
-#if __has_feature(address_sanitizer)
-#define COLLET_CHECKS_ADDRESSES
-#endif
-#elif defined(__SANITIZE_ADDRESS__)
-#define COLLET_CHECKS_ADDRESSES
-#endif
-
 namespace collet::detail {
 namespace {
 
-// The address sanitizer must see every block come and go.
-#ifdef COLLET_CHECKS_ADDRESSES
-constexpr usize largest_cached = 0;
-#else
-constexpr usize largest_cached = BlockCache::largest;
-#endif
-
+constexpr usize largest_cached = checks_addresses ? 0 : BlockCache::largest;
 constexpr usize slab_bytes = usize{32} * 1024;
 
 struct Depot {

@@ -4,6 +4,7 @@
 #include "jobs/cancel.hpp"
 #include "scheduler/scheduler.hpp"
 #include "scheduler/simulation.hpp"
+#include "values/box_cache.hpp"
 
 namespace collet::detail {
 namespace {
@@ -19,6 +20,7 @@ constexpr u32 longest_stride = 8;
 
 void Worker::run() {
   const BadgeLoan badge;
+  const BoxCache boxes;
   this_executor = this;
   simulated = scheduler.simulation() != nullptr;
   scheduler.on_thread_start();

@@ -3,6 +3,7 @@
 #include "installed_hooks.hpp"
 
 #include <fmt/core.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -22,6 +23,16 @@ usize array_bytes(usize count, usize size) {
   usize bytes = 0;
   if (__builtin_mul_overflow(count, size, &bytes) || bytes > most_bytes / 2) out_of_memory(unknown_size);
   return bytes;
+}
+
+/// Filling a large array costs more in page faults than in stores, unless its pages are huge ones.
+void* with_huge_pages(void* memory, usize bytes) {
+  constexpr usize large = usize{8} << 20U;
+  if (bytes < large) return memory;
+  // Whole pages, from the one that it begins in: a mapping that was split could not grow in place.
+  const usize offset = reinterpret_cast<std::uintptr_t>(memory) % static_cast<usize>(::getpagesize());
+  ::madvise(static_cast<char*>(memory) - offset, offset + bytes, MADV_HUGEPAGE);
+  return memory;
 }
 
 struct PendingDrop {
@@ -50,7 +61,7 @@ void out_of_memory(usize bytes) {
 
 void* allocate_array(usize count, usize size, usize alignment) {
   const usize bytes = array_bytes(count, size);
-  if (alignment <= alignof(std::max_align_t)) return allocate(bytes);
+  if (alignment <= alignof(std::max_align_t)) return with_huge_pages(allocate(bytes), bytes);
   void* memory = std::aligned_alloc(alignment, bytes);
   if (memory == nullptr) out_of_memory(bytes);
   return memory;
@@ -60,7 +71,7 @@ void* reallocate_array(void* memory, usize count, usize size) {
   const usize bytes = array_bytes(count, size);
   void* moved = std::realloc(memory, bytes);
   if (moved == nullptr) out_of_memory(bytes);
-  return moved;
+  return with_huge_pages(moved, bytes);
 }
 
 usize grown_capacity(usize capacity, usize length, usize extra) {

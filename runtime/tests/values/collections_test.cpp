@@ -1,4 +1,5 @@
 #include "support.hpp"
+#include "values/box_cache.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -34,6 +35,38 @@ TEST(Vec, DropsEachElementOnce) {
   EXPECT_EQ(drops, 10);
   drop(list);
   EXPECT_EQ(drops, 100);
+}
+
+TEST(Vec, KeepsItsElementsAsItGrowsLarge) {
+  Vec<String> list;
+  const String long_text = concat("more than fifteen ", "bytes");
+  constexpr usize count = 1'200'000;
+  for (usize index = 0; index < count; ++index) list.push(index % 2 == 0 ? long_text : to_string(index));
+  for (usize index = 0; index < count; index += 997)
+    ASSERT_EQ(list.slot(index), index % 2 == 0 ? long_text : to_string(index));
+}
+
+template <usize Words> void churn_boxes(usize count) {
+  using Content = Array<usize, Words>;
+  Vec<Box<Content>> boxes;
+  for (usize index = 0; index < count; ++index) {
+    boxes.push(Box<Content>::make({}));
+    for (usize word = 0; word < Words; ++word) boxes.slot(index).value().slot(word) = index;
+  }
+  for (usize index = 0; index < count; ++index)
+    for (usize word = 0; word < Words; ++word) ASSERT_EQ(boxes.slot(index).value().slot(word), index);
+  // A thread without a cache frees half of them.
+  std::thread([&] { boxes.truncate(count / 2); }).join();
+}
+
+TEST(Box, ReusedMemoryIsNeverShared) {
+  const BoxCache cache;
+  for (int round = 0; round < 3; ++round) {
+    churn_boxes<1>(1000);
+    churn_boxes<3>(1000);
+    churn_boxes<small_box_words>(40'000);
+    churn_boxes<small_box_words + 1>(1000);
+  }
 }
 
 TEST(Map, AgreesWithAListOfPairs) {

@@ -5,6 +5,20 @@
 
 namespace collet::detail {
 
+inline constexpr usize small_box_words = 16;
+
+/// Memory for a box of up to that many words, which any thread may free.
+[[gnu::malloc, gnu::returns_nonnull]] void* allocate_small_box(usize words);
+void free_small_box(void* memory, usize words) noexcept;
+
+template <class T> struct BoxMemory {
+  static constexpr usize words = (sizeof(T) + sizeof(void*) - 1) / sizeof(void*);
+  static constexpr bool is_small = words <= small_box_words && alignof(T) <= alignof(std::max_align_t);
+
+  static void* allocate() { return is_small ? allocate_small_box(words) : allocate_for<T>(); }
+  static void free(void* memory) noexcept { is_small ? free_small_box(memory, words) : deallocate(memory); }
+};
+
 /// One value on the heap. `T` may be incomplete where the type is named.
 template <class T> class Box {
 public:
@@ -17,12 +31,12 @@ public:
     return *this;
   }
   ~Box() {
-    if (content_ != nullptr) destroy_and_free(content_, 1);
+    if (content_ != nullptr) destroy_and_free<T, BoxMemory<T>>(content_, 1);
   }
 
   static Box make(T value) {
     Box box;
-    box.content_ = new (allocate_for<T>()) T(std::move(value));
+    box.content_ = new (BoxMemory<T>::allocate()) T(std::move(value));
     return box;
   }
 

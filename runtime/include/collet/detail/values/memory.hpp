@@ -41,22 +41,27 @@ extern constinit thread_local unsigned drop_depth;
 /// Runs `destroy` from a work list, so that a long chain of owners takes bounded stack.
 [[gnu::cold]] void destroy_from_work_list(Destroy destroy, void* memory, usize count) noexcept;
 
+struct HeapMemory {
+  static void free(void* memory) noexcept { deallocate(memory); }
+};
+
 // Not inlined, so that no coroutine holds the address of a thread-local variable.
-template <class T> [[gnu::noinline]] void destroy_nested(void* memory, usize count) noexcept {
+template <class T, class Memory = HeapMemory>
+[[gnu::noinline]] void destroy_nested(void* memory, usize count) noexcept {
   const unsigned depth = drop_depth;
   if (depth >= max_drop_depth) [[unlikely]]
-    return destroy_from_work_list(&destroy_nested<T>, memory, count);
+    return destroy_from_work_list(&destroy_nested<T, Memory>, memory, count);
   drop_depth = depth + 1;
   for (usize index = 0; index < count; ++index) static_cast<T*>(memory)[index].~T();
   drop_depth = depth;
-  deallocate(memory);
+  Memory::free(memory);
 }
 
-template <class T> void destroy_and_free(T* values, usize count) noexcept {
+template <class T, class Memory = HeapMemory> void destroy_and_free(T* values, usize count) noexcept {
   if constexpr (std::is_trivially_destructible_v<T>)
-    deallocate(values);
+    Memory::free(values);
   else
-    destroy_nested<T>(values, count);
+    destroy_nested<T, Memory>(values, count);
 }
 
 /// The first member of an immutable object that several threads may own.

@@ -7,6 +7,7 @@
 namespace collet::detail {
 
 /// A growable list. `T` may be incomplete where the type is named.
+/// Growing moves the elements as bytes, so a `T` must not point into itself. No type of Collet's does.
 template <class T> class Vec {
 public:
   constexpr Vec() noexcept = default;
@@ -135,17 +136,14 @@ private:
   }
 
   // Static, so that the list's address does not escape and its fields can stay in registers.
-  [[gnu::noinline]] static T* relocate(T* old, [[maybe_unused]] usize length, usize capacity) {
-    if constexpr (std::is_trivially_copyable_v<T> && alignof(T) <= alignof(std::max_align_t)) {
+  static T* relocate(T* old, [[maybe_unused]] usize length, usize capacity) {
+    if constexpr (alignof(T) <= alignof(std::max_align_t)) {
       return static_cast<T*>(reallocate_array(old, capacity, sizeof(T)));
     } else {
-      T* fresh = static_cast<T*>(allocate_array(capacity, sizeof(T), alignof(T)));
-      for (usize index = 0; index < length; ++index) {
-        new (fresh + index) T(std::move(old[index]));
-        old[index].~T();
-      }
+      void* fresh = allocate_array(capacity, sizeof(T), alignof(T));
+      if (length != 0) __builtin_memcpy(fresh, static_cast<void*>(old), length * sizeof(T));
       deallocate(old);
-      return fresh;
+      return static_cast<T*>(fresh);
     }
   }
 
