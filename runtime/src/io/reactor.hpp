@@ -6,7 +6,6 @@
 #include "collet/detail/scheduler/services.hpp"
 #include "io/system.hpp"
 
-#include <atomic>
 #include <deque>
 #include <vector>
 
@@ -45,7 +44,6 @@ public:
 
   void poll(i64 timeout_nanoseconds) noexcept override;
   void wake() noexcept override;
-  bool has_waiters() const noexcept override { return waiters_.load() != 0; }
 
   Mailbox& acquire(bool merged);
   /// Its descriptors have been removed, and nobody waits on it.
@@ -54,15 +52,11 @@ public:
   int add(int descriptor, const Mailbox& mailbox) noexcept;
   void remove(int descriptor) noexcept;
 
-  void begin_wait() noexcept { waiters_.fetch_add(1); }
-  void end_wait() noexcept { waiters_.fetch_sub(1); }
-
 private:
   Reactor();
 
   Descriptor epoll_;
   Descriptor bell_;
-  std::atomic<usize> waiters_{0};
   /// Guards both containers.
   SpinLock pool_lock_;
   std::deque<Mailbox> mailboxes_;

@@ -1,14 +1,18 @@
 #include "io/read_buffer.hpp"
 
 #include <algorithm>
+#include <sys/socket.h>
 #include <unistd.h>
 
 namespace collet::detail {
 
-ssize_t ReadBuffer::fill(int descriptor) {
+ssize_t ReadBuffer::fill(int descriptor, bool is_socket) {
   // Reading through the stack keeps the buffer as small as the data, so an idle connection costs little.
   char incoming[chunk];
-  const ssize_t count = system_call([&] { return ::read(descriptor, incoming, chunk); });
+  // `recv` passes by the kernel's layer for files.
+  const ssize_t count = system_call([&] {
+    return is_socket ? ::recv(descriptor, incoming, chunk, 0) : ::read(descriptor, incoming, chunk);
+  });
   if (count <= 0) return count;
   if (start_ >= size()) bytes_.erase(0, std::exchange(start_, 0));
   bytes_.append(incoming, count);

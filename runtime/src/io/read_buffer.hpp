@@ -23,7 +23,7 @@ public:
   bool is_empty() const { return size() == 0; }
 
   /// Reads once. The number of bytes, 0 at the end, or minus the error number.
-  ssize_t fill(int descriptor);
+  ssize_t fill(int descriptor, bool is_socket = false);
   void consume(usize count);
   /// Moves as many bytes as fit, and returns their number.
   usize take(View<u8> destination);

@@ -72,7 +72,7 @@ Async<Unit> Stream::write(std::string_view first, std::string_view second, std::
 Async<bool> Stream::fill(std::optional<Instant> deadline) {
   const bool ready = co_await watch_.ready(Direction::read, "read", deadline);
   if (!ready) co_return unwound();
-  const ssize_t count = input_.fill(descriptor_.get());
+  const ssize_t count = input_.fill(descriptor_.get(), true);
   if (count == -EAGAIN)
     watch_.exhausted(Direction::read);
   else if (count < 0)

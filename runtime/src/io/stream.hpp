@@ -7,6 +7,8 @@
 #include "io/turns.hpp"
 #include "io/watch.hpp"
 
+#include <atomic>
+
 namespace collet::detail {
 
 /// The turn to read guards the input buffer and the watch's reading direction; the turn to write guards

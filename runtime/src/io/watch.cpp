@@ -47,7 +47,7 @@ bool Watch::Readiness::await_suspend(std::coroutine_handle<>) noexcept {
     if (parked_) watch_.mailbox_->lane(direction_).waker = waker = wait_.open(what_, nullptr);
   }
   if (!parked_) return wait_.proceed();
-  watch_.reactor_->begin_wait();
+  begin_poller_wait();
   if (deadline_) timer_.arm(*deadline_, waker);
   return wait_.park();
 }
@@ -56,7 +56,7 @@ bool Watch::Readiness::await_resume() noexcept {
   const bool is_cancelled = wait_.end() == Wait::cancelled;
   if (parked_) {
     if (deadline_) timer_.disarm();
-    watch_.reactor_->end_wait();
+    end_poller_wait();
     const Locked guard(watch_.mailbox_->lock);
     watch_.mailbox_->lane(direction_).waker = Waker();
     watch_.note_events(direction_);

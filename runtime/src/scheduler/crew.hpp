@@ -35,6 +35,7 @@ public:
     return {workers_.data(), started_.load(Order::acquire)};
   }
   bool has_room() const { return running_.load(Order::relaxed) < parallelism_; }
+  bool is_any_running() const { return running_.load(Order::relaxed) != 0; }
   bool is_crowded() const { return running_.load(Order::relaxed) > parallelism_; }
   bool is_stopping() const { return stopping_.load(Order::relaxed); }
   /// Changes whenever a worker becomes the watcher.

@@ -24,15 +24,18 @@ constexpr i64 worthwhile_task = microsecond;
 
 bool Worker::wait_for_work() {
   Crew& crew = scheduler.crew();
+  i64 time = monotonic_time();
   if (!idle_) {
     idle_ = true;
+    busy_.stop(time);
     if (crew.go_idle()) flush_output();
   }
-  const i64 steal_from_time = end_of_steal_pause();
-  Vigil vigil{shortest_nap, crew.polls()};
-  while (!crew.is_stopping()) {
-    if (look_for_work(steal_from_time == 0 || monotonic_time() >= steal_from_time)) {
+  const i64 steal_from_time = end_of_steal_pause(time);
+  for (Vigil vigil{shortest_nap, crew.polls()}; !crew.is_stopping(); time = monotonic_time()) {
+    if (look_for_work(vigil, time, time >= steal_from_time)) {
       idle_ = false;
+      busy_.start(time);
+      entered_when_idle_.store(stolen_ == 0 ? queue.entered() : 0, Order::relaxed);
       crew.go_running(*this);
       return true;
     }
@@ -41,20 +44,30 @@ bool Worker::wait_for_work() {
   return false;
 }
 
-/// After loot that was not worth the taking, a thief stays away for a while, longer each time. 0 if it need
-/// not.
-i64 Worker::end_of_steal_pause() {
+/// After loot that was not worth the taking, a thief stays away for a while, longer each time.
+i64 Worker::end_of_steal_pause(i64 time) {
   const auto stolen = static_cast<i64>(std::exchange(stolen_, 0));
   if (stolen == 0) return 0;
-  const i64 time = monotonic_time();
   const bool wasted = time - stolen_at_ < stolen * worthwhile_task;
   steal_pause_ = wasted ? std::clamp(2 * steal_pause_, shortest_nap, longest_steal_pause) : 0;
   appetite_ = wasted ? 0 : std::min(2 * static_cast<usize>(stolen), most_stolen);
-  return wasted ? time + steal_pause_ : 0;
+  return time + steal_pause_;
 }
 
-bool Worker::look_for_work(bool may_steal) {
+void Worker::survey(Vigil& vigil, i64 time) {
+  const auto workers = scheduler.crew().workers();
+  u64 progress = 0;
+  for (const auto& worker : workers) progress += worker.get() != this ? worker->progress() : 0;
+  vigil.others_move = std::exchange(progress_of_others_, progress) != progress;
+  if (!load_.is_stale(time)) return;
+  i64 busy = 0;
+  for (const auto& worker : workers) busy += worker->busy_.read(time);
+  load_.update(time, busy);
+}
+
+bool Worker::look_for_work(Vigil& vigil, i64 time, bool may_steal) {
   if (queue.size() != 0) return true;
+  survey(vigil, time);
   if (!scheduler.crew().has_room()) return false;
   scheduler.expire_timers();
   if (scheduler.inbox().size() != 0) scheduler.inbox().move_to(queue, most_stolen);
@@ -64,7 +77,8 @@ bool Worker::look_for_work(bool may_steal) {
   const usize first = next_scattered();
   for (usize offset = 0; offset < workers.size(); ++offset) {
     Worker& victim = *workers[(first + offset) % workers.size()];
-    if (&victim != this && steal_from(victim)) return true;
+    if (&victim == this || (is_spare(vigil) && victim.has_only_what_woke_it())) continue;
+    if (steal_from(victim)) return true;
   }
   return false;
 }
@@ -83,21 +97,20 @@ bool Worker::steal_from(Worker& victim) {
   return stolen_ != 0;
 }
 
-/// Whether another worker has switched tasks since the last look, or has some that this one could take.
-bool Worker::others_are_active() {
-  u64 sum = 0;
-  bool queued = scheduler.inbox().size() != 0;
-  for (const auto& worker : scheduler.crew().workers()) {
-    if (worker.get() == this) continue;
-    sum += worker->progress();
-    queued = queued || worker->queue.size() != 0;
-  }
-  return std::exchange(progress_of_others_, sum) != sum || (queued && scheduler.crew().has_room());
+/// Whether another worker has tasks that this one could take.
+bool Worker::sees_spare_tasks() {
+  const auto has_some = [this](const auto& worker) {
+    return worker.get() != this && worker->queue.size() != 0;
+  };
+  return scheduler.crew().has_room() &&
+         (scheduler.inbox().size() != 0 || std::ranges::any_of(scheduler.crew().workers(), has_some));
 }
 
 void Worker::rest(Vigil& vigil) {
   Crew& crew = scheduler.crew();
-  const Crew::Roles roles = crew.lie_down(*this, others_are_active(), crew.polls() != vigil.polls_seen);
+  const bool poller_is_attended =
+      crew.polls() != vigil.polls_seen || (is_spare(vigil) && crew.is_any_running());
+  const Crew::Roles roles = crew.lie_down(*this, vigil.others_move || sees_spare_tasks(), poller_is_attended);
   vigil.polls_seen = crew.polls();
   if (!roles.searches && scheduler.has_queued_tasks()) crew.notify();
   const i64 longest =

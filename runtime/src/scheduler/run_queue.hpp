@@ -14,10 +14,12 @@ template <class Node, class Lock> class BasicRunQueue {
 public:
   explicit BasicRunQueue(u16 number) : number_(number) {}
 
-  /// Without the lock, these two may be out of date.
+  /// Without the lock, these three may be out of date.
   usize size() const { return size_.load(Order::relaxed); }
   /// How many nodes have left from the front.
   u64 served() const { return served_.load(Order::relaxed); }
+  /// How many have come, not counting those that were removed from the middle.
+  u64 entered() const { return served() + size(); }
 
   /// If it is true, whoever pushes afterwards sees what the caller did before.
   bool is_surely_empty() {

@@ -15,7 +15,6 @@ class PlainPoller final : public Poller {
 public:
   void poll(i64 timeout_nanoseconds) noexcept override { doorbell_.wait(timeout_nanoseconds); }
   void wake() noexcept override { doorbell_.ring(); }
-  bool has_waiters() const noexcept override { return false; }
 
 private:
   Doorbell doorbell_;
@@ -74,15 +73,20 @@ Poller& Scheduler::install_poller(Poller* (*make)()) {
   return *installed_poller_;
 }
 
+bool Scheduler::has_poller_waits() {
+  if (&poller() == plain_poller_.get()) return false;
+  i64 waits = 0;
+  for (const auto& worker : crew_.workers()) waits += worker->poller_waits();
+  return waits != 0;
+}
+
 void Scheduler::poll_briefly(Worker& worker) {
-  if (!poller().has_waiters() || !crew_.try_borrow_poller(worker)) return;
+  if (!has_poller_waits() || !crew_.try_borrow_poller(worker)) return;
   poller().poll(0);
   crew_.return_poller();
 }
 
-bool Scheduler::awaits_outside() {
-  return external_waits_.load(Order::acquire) != 0 || poller().has_waiters();
-}
+bool Scheduler::awaits_outside() { return external_waits_.load(Order::acquire) != 0 || has_poller_waits(); }
 
 bool Scheduler::is_quiet() { return !awaits_outside() && next_deadline() == never; }
 

@@ -63,6 +63,8 @@ public:
 private:
   static constexpr i64 unwatched = std::numeric_limits<i64>::min();
 
+  /// Exact while the other workers sleep, which is when a deadlock is looked for.
+  bool has_poller_waits();
   bool awaits_outside();
   i64 next_deadline();
   void wake_watcher();

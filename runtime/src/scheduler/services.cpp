@@ -5,6 +5,9 @@ namespace collet::detail {
 
 Poller& current_poller(Poller* (*make)()) { return current_worker().scheduler.install_poller(make); }
 
+void begin_poller_wait() noexcept { current_worker().count_poller_waits(1); }
+void end_poller_wait() noexcept { current_worker().count_poller_waits(-1); }
+
 usize choose_first_arm(usize count) noexcept {
   if (count <= 1) return 0;
   Worker& worker = current_worker();

@@ -3,6 +3,7 @@
 
 #include "jobs/executor.hpp"
 #include "scheduler/biased_lock.hpp"
+#include "scheduler/busy_clock.hpp"
 #include "scheduler/doorbell.hpp"
 #include "scheduler/run_queue.hpp"
 #include "scheduler/timer_heap.hpp"
@@ -32,6 +33,9 @@ public:
 
   /// Changes whenever this worker switches tasks.
   u64 progress() const { return progress_.load(Order::relaxed); }
+  /// The waits for the poller that began on this worker, less those that ended on it.
+  i64 poller_waits() const { return poller_waits_.load(Order::relaxed); }
+  void count_poller_waits(i64 change) { poller_waits_.store(poller_waits() + change, Order::relaxed); }
   /// Numbers in ascending order, for timers; and in no order, for `select`.
   u64 next_rank() { return ++rank_; }
   u64 next_scattered();
@@ -47,6 +51,7 @@ private:
   struct Vigil {
     i64 nap;
     u64 polls_seen;
+    bool others_move = false;
   };
 
   // Both are the body of the loop in `run`.
@@ -62,13 +67,21 @@ private:
 
   // In idle.cpp.
   bool wait_for_work();
-  i64 end_of_steal_pause();
-  bool look_for_work(bool may_steal);
+  i64 end_of_steal_pause(i64 time);
+  void survey(Vigil& vigil, i64 time);
+  bool look_for_work(Vigil& vigil, i64 time, bool may_steal);
+  /// While a server keeps up on one core, sharing its events out would only spend a second.
+  bool is_spare(const Vigil& vigil) const { return vigil.others_move && load_.is_light(); }
+  bool has_only_what_woke_it() const { return queue.entered() == entered_when_idle_.load(Order::relaxed); }
   bool steal_from(Worker& victim);
-  bool others_are_active();
+  bool sees_spare_tasks();
   void rest(Vigil& vigil);
 
   AtomicCell<u64> progress_;
+  AtomicCell<i64> poller_waits_;
+  BusyClock busy_;
+  /// `queue.entered()` when this worker last got up. Until that changes, it has only what woke it.
+  AtomicCell<u64> entered_when_idle_;
   Job* next_ = nullptr;
   bool idle_ = true;
   bool blocking_ = false;
@@ -86,6 +99,7 @@ private:
   usize stolen_ = 0;
   i64 steal_pause_ = 0;
   usize appetite_ = 0;
+  LoadEstimate load_;
 };
 
 inline Worker* current_worker_if_any() { return static_cast<Worker*>(this_executor); }

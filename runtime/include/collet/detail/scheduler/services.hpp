@@ -15,10 +15,12 @@ public:
   virtual void poll(i64 timeout_nanoseconds) noexcept = 0;
   /// Makes the current `poll` return, or else the next one. Any thread may call it.
   virtual void wake() noexcept = 0;
-  /// Whether a task waits for an event. Count a task from before it parks until it has resumed.
-  /// While this is true the program is not deadlocked, and `sim` waits in real time.
-  virtual bool has_waiters() const noexcept = 0;
 };
+
+/// A task calls these before it parks for an event of the poller, and after it has resumed.
+/// In between the program is not deadlocked, and `sim` waits in real time.
+void begin_poller_wait() noexcept;
+void end_poller_wait() noexcept;
 
 /// The current runtime's poller, made with `new` on first use. It is deleted after the workers have ended.
 Poller& current_poller(Poller* (*make)());
