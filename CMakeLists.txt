@@ -11,7 +11,7 @@ project(Collet VERSION 0.1.0 LANGUAGES CXX
 option(COLLET_BUILD_TESTS "Build Collet's own tests" ${PROJECT_IS_TOP_LEVEL})
 option(COLLET_INSTALL "Make rules to install and package Collet" ${PROJECT_IS_TOP_LEVEL})
 option(COLLET_BUILD_COMPILER "Build the compiler as well as the runtime" ON)
-option(COLLET_BUILD_FUZZERS "Build libFuzzer targets for the compiler; needs Clang" OFF)
+option(COLLET_BUILD_FUZZERS "Build libFuzzer targets; needs Clang" OFF)
 option(COLLET_WARNINGS_AS_ERRORS "Treat C++ warnings in Collet's sources as errors" OFF)
 option(COLLET_PRECOMPILE_HEADERS "Precompile common headers when Clang builds Collet" ON)
 set(COLLET_SANITIZE "" CACHE STRING "Sanitizers for Collet's own code, as -fsanitize= takes them")
@@ -19,6 +19,7 @@ set(COLLET_SANITIZE "" CACHE STRING "Sanitizers for Collet's own code, as -fsani
 include(cmake/BuildSettings.cmake)
 include(cmake/PrecompiledHeaders.cmake)
 include(cmake/Layout.cmake)
+include(cmake/Fuzzing.cmake)
 
 if(COLLET_BUILD_TESTS)
   include(cmake/Testing.cmake)

@@ -43,6 +43,7 @@ target_link_libraries(collet_http
 collet_add_runtime_library(json ${json_sources})
 target_link_libraries(collet_json PUBLIC collet_runtime PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
+add_subdirectory(fuzz)
 if(COLLET_BUILD_TESTS)
   add_subdirectory(tests)
 endif()

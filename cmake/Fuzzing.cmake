@@ -1,0 +1,18 @@
+if(COLLET_BUILD_FUZZERS)
+  add_compile_options(-O1 -fsanitize=fuzzer-no-link)
+  add_link_options(-fsanitize=fuzzer-no-link)
+endif()
+
+# collet_add_fuzzer(<name> SOURCES <source>... LIBRARIES <library>...)
+# A libFuzzer target, fuzz_<name>. Without COLLET_BUILD_FUZZERS its sources are still known to the linters.
+function(collet_add_fuzzer name)
+  cmake_parse_arguments(PARSE_ARGV 1 given "" "" "SOURCES;LIBRARIES")
+  if(COLLET_BUILD_FUZZERS)
+    add_executable(fuzz_${name} ${given_SOURCES})
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    set_target_properties(fuzz_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY $<1:${COLLET_BIN_DIR}>)
+  else()
+    add_library(fuzz_${name} OBJECT EXCLUDE_FROM_ALL ${given_SOURCES})
+  endif()
+  target_link_libraries(fuzz_${name} PRIVATE ${given_LIBRARIES})
+endfunction()
