@@ -63,13 +63,13 @@ class Bench:
     def resources(self) -> None:
         asleep = self.against({"Go": self.go, "Tokio": self.tokio}, ["sleepers", str(SLEEPERS)], SLEEPERS, 1)
         coarse = compare({str(n): Command([self.tasks, "coarse", "2000000"], n) for n in (1, 2)}, self.runs)
-        idle = [compare({"": Command([self.tasks, "idle", str(ms)])}, 1, ms)[""].cpu_seconds[0] for ms in (1, 2001)]
+        idle = Command([self.tasks, "idle", "2500"]).cpu_seconds_between(0.25, 2.25)
         jobs = json.loads(subprocess.check_output([self.folder / "cpp-jobs", "--benchmark_format=json"]))["benchmarks"]
         table("Memory, scaling and jobs", ["what", "measured"], [
             [f"bytes for each of {SLEEPERS:,} sleeping tasks, all told",
              ", ".join(f"{name} {each.peak_bytes / SLEEPERS:.0f}" for name, each in asleep.items())],
             ["speed-up of coarse work from 1 worker to 2", f"{coarse['1'].median / coarse['2'].median:.2f}"],
-            ["CPU time added by sleeping for 2 s", f"{max(idle[1] - idle[0], 0) * 1e3:.1f} ms"],
+            ["CPU time in 2 s of sleep", f"{idle * 1e3:.1f} ms"],
             ["creating a job", f"{jobs[0]['real_time']:.0f} ns"],
             ["awaiting a finished job", f"{jobs[1]['real_time']:.0f} ns"],
             ["a job's record", f"{jobs[0]['record_bytes']:.0f} bytes"]])

@@ -17,32 +17,50 @@ class Command:
     words: Words
     workers: int = 2
 
-    def start(self) -> "subprocess.Popen[str]":
+    def start(self, stderr: int | None = None) -> "subprocess.Popen[str]":
         counts = dict.fromkeys(["COLLET_WORKERS", "GOMAXPROCS", "WORKERS"], str(self.workers))
-        return subprocess.Popen(self.words, env={**os.environ, **counts}, stdout=subprocess.PIPE, text=True)
+        return subprocess.Popen(self.words, env={**os.environ, **counts}, stdout=subprocess.PIPE, stderr=stderr,
+                                text=True)
+
+    def peak_bytes(self) -> int:
+        """Through GNU time, since the peak of a child of this process starts at the size of Python."""
+        timed = Command(["/usr/bin/time", "--format=%M", *self.words], self.workers)
+        with timed.start(stderr=subprocess.PIPE) as process:
+            return int(process.communicate()[1].split()[-1]) * 1024
+
+    def cpu_seconds_between(self, start: float, end: float) -> float:
+        """The time for which its threads ran, between two times in its life."""
+        with self.start() as process:
+            readings = []
+            for pause in (start, end - start):
+                time.sleep(pause)
+                threads = Path(f"/proc/{process.pid}/task").glob("*/schedstat")
+                readings.append(sum(int(thread.read_text().split()[0]) for thread in threads))
+            process.communicate()
+        return (readings[1] - readings[0]) / 1e9
 
 
 @dataclass
 class Figures:
     seconds: list[float] = field(default_factory=list)
-    cpu_seconds: list[float] = field(default_factory=list)
-    peak_bytes: int = 0
+    command: Command | None = None
     output: str = ""
 
     @property
     def median(self) -> float:
         return statistics.median(self.seconds)
 
+    @property
+    def peak_bytes(self) -> int:
+        assert self.command
+        return self.command.peak_bytes()
+
     def add(self, command: Command) -> None:
+        self.command = command
         start = time.perf_counter()
         with command.start() as process:
-            assert process.stdout
-            self.output = process.stdout.read().strip()
-            _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = os.waitstatus_to_exitcode(status)
+            self.output = process.communicate()[0].strip()
         self.seconds.append(time.perf_counter() - start)
-        self.cpu_seconds.append(usage.ru_utime + usage.ru_stime)
-        self.peak_bytes = max(self.peak_bytes, usage.ru_maxrss * 1024)
         if process.returncode != 0:
             sys.exit(f"{command.words} ended with status {process.returncode}")
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from random import Random
 
 from mutations import mutate
-from statements import generate
+from programs import generate
 
 SUPPORT = (Path(__file__).parent / "support.fe").read_text().splitlines()
 WARNINGS = ["--cxx-flag=-Wall", "--cxx-flag=-Wextra", "--cxx-flag=-Werror"]
@@ -139,18 +139,19 @@ class Batch:
     def test(self) -> Counter[str]:
         programs = self.accepted()
         originals = [program for program in programs if not program.is_mutant]
-        # The two compilers take turns at optimising.
-        gcc, clang = ["--cxx=g++", "--cxx-flag=-O0"], ["--cxx-flag=-O2"]
-        if self.programs[0].seed // len(self.programs) % 2 == 1:
-            gcc[1], clang[0] = "--cxx-flag=-O2", "--cxx-flag=-O0"
         printed: dict[str, str] = {}
-        for flags, chosen in [(["--sanitize=address,undefined", "--cxx-flag=-O0"], programs), (gcc, originals),
-                              (clang, originals)]:
+        for flags, chosen in [(["--sanitize=address,undefined", "--cxx-flag=-O0"], programs),
+                              (["--cxx=g++", "--cxx-flag=-O0"], originals),
+                              (["--cxx=g++", "--cxx-flag=-O2"], originals), (["--cxx-flag=-O2"], originals)]:
             executable = self.build(chosen, flags)
             for program in chosen if executable else []:
                 output = self.run(executable, program, "sim") if executable else None
                 if output is not None and printed.setdefault(program.name, output) != output:
                     self.fail(program, f"prints something else with {' '.join(flags)}")
+        # The last build has the optimised runtime, whose threads meet in other ways than under a sanitizer.
+        for program in originals:
+            if executable and "stuck" not in printed.get(program.name, "stuck"):
+                self.run(executable, program, "threads")
         # A mutant that hangs on the virtual clock would wait for a real hour.
         ending = [program for program in programs if "stuck" not in printed.get(program.name, "stuck")]
         if executable := self.build(ending, ["--sanitize=thread", "--cxx-flag=-O0"]):
