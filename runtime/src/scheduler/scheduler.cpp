@@ -9,6 +9,8 @@ namespace {
 
 /// How many tasks can block their threads at once before the others have to wait for them.
 constexpr usize most_stand_ins = 512;
+/// Busy workers, however many, look at the poller no more often. Each look takes the crew's mutex.
+constexpr i64 poll_interval = 50 * microsecond;
 constexpr u16 inbox_number = Job::not_queued - 1;
 
 class PlainPoller final : public Poller {
@@ -81,6 +83,12 @@ bool Scheduler::has_poller_waits() {
 }
 
 void Scheduler::poll_briefly(Worker& worker) {
+  if (&poller() == plain_poller_.get()) return;
+  if (simulation_ == nullptr) {
+    const i64 time = monotonic_time();
+    if (time - looked_at_poller_.load(Order::relaxed) < poll_interval) return;
+    looked_at_poller_.store(time, Order::relaxed);
+  }
   if (!has_poller_waits() || !crew_.try_borrow_poller(worker)) return;
   poller().poll(0);
   crew_.return_poller();

@@ -84,6 +84,7 @@ private:
   /// Foreign threads inside `push_from_outside`, whose task may end before they leave.
   AtomicCell<usize> visitors_;
   AtomicCell<usize> external_waits_;
+  AtomicCell<i64> looked_at_poller_;
   AtomicCell<u64> last_task_id_;
   AtomicCell<u64> outside_counters_[counter_count];
 };

@@ -70,7 +70,7 @@ Job* Worker::look_up_and_take_job() {
   Job* last = std::exchange(job, nullptr);
   Job* yielding = std::exchange(yielded, false) ? last : std::exchange(next_, nullptr);
   switches_since_chores_ = 0;
-  attend_to_others();
+  attend_to_others(ticked);
   if (ticked) relieve_stalled_workers();
   if (scheduler.crew().is_stopping() || scheduler.crew().is_crowded()) return step_aside(yielding);
   return yielding != nullptr ? queue.rotate(*yielding) : queue.pop();
@@ -82,7 +82,7 @@ Job* Worker::next_simulated_job() {
   Job* yielding = std::exchange(yielded, false) ? last : nullptr;
   Simulation& simulation = *scheduler.simulation();
   simulation.chooser().on_turn_end(yielding != nullptr);
-  if (++switches_since_chores_ % switches_per_chore == 0) attend_to_others();
+  if (++switches_since_chores_ % switches_per_chore == 0) attend_to_others(true);
   scheduler.expire_timers();
   if (scheduler.crew().is_stopping()) return nullptr;
   if (yielding != nullptr) simulation.add_ready(*yielding);
@@ -90,8 +90,10 @@ Job* Worker::next_simulated_job() {
   return simulation.take_ready();
 }
 
-void Worker::attend_to_others() {
-  scheduler.expire_timers();
+/// Between ticks it looks at other workers only if it must, so that its cost does not grow with their number.
+void Worker::attend_to_others(bool ticked) {
+  const i64 deadline = timers.earliest();
+  if (ticked || (deadline != never && deadline <= monotonic_time())) scheduler.expire_timers();
   scheduler.poll_briefly(*this);
   if (const usize waiting = scheduler.inbox().size(); waiting != 0) {
     scheduler.inbox().move_to(queue, waiting);

@@ -60,7 +60,7 @@ private:
   [[gnu::always_inline]] inline Job* take_job();
   [[gnu::noinline]] Job* look_up_and_take_job();
   Job* next_simulated_job();
-  [[gnu::noinline]] void attend_to_others();
+  [[gnu::noinline]] void attend_to_others(bool ticked);
   [[gnu::noinline]] void relieve_stalled_workers();
   [[gnu::noinline]] Job* step_aside(Job* yielding);
   void make_progress() { progress_.store(progress() + 1, Order::relaxed); }
