@@ -64,12 +64,12 @@ inline bool ChannelOperation::enlist(WaitList& queue, void* value, const char* w
   return wait_.open_and_park(what, site_);
 }
 
-inline bool ChannelOperation::conclude(Delivery delivery) noexcept {
+inline bool ChannelOperation::conclude(const Delivery& delivery) noexcept {
   waiter_.delivery = delivery;
   return wait_.proceed();
 }
 
-[[gnu::flatten]] Delivery ChannelOperation::finish_slowly(Side side) noexcept {
+[[gnu::flatten]] Delivery ChannelOperation::finish_slowly(const Side& side) noexcept {
   if (wait_.end() != Wait::cancelled) return waiter_.delivery;
   if (waiter_.waker) channel_->unlist(side, waiter_);
   return Delivery::cancelled;

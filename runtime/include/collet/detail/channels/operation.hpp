@@ -74,8 +74,8 @@ public:
 
 private:
   bool enlist(WaitList& queue, void* value, const char* what) noexcept;
-  bool conclude(Delivery delivery) noexcept;
-  Delivery finish_slowly(Side side) noexcept;
+  bool conclude(const Delivery& delivery) noexcept;
+  Delivery finish_slowly(const Side& side) noexcept;
 
   ChannelCore* channel_;
   Site site_;
