@@ -6,13 +6,10 @@
 #include <array>
 
 namespace collet::emit {
-namespace {
 
-constexpr std::array<std::string_view, 4> policy_names = {"fail_fast", "collect", "supervise", "race"};
-constexpr std::array<std::string_view, 3> link_names = {"linked", "parented", "unlinked"};
-constexpr std::array<std::string_view, 4> crash_policy_names = {"ignore", "restart", "shutdown", "custom"};
-
-} // namespace
+using sema::crash_policy_names;
+using sema::link_names;
+using sema::policy_names;
 
 std::string Writer::open_scope(const ir::Parallel& parallel) {
   const std::string scope = scope_names_[&parallel] = locals_.fresh("scope");

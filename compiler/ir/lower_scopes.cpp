@@ -55,7 +55,7 @@ LocalId Lowerer::future(Type type, Span span, Role role) {
 
 void Lowerer::parallel(const sema::Parallel& scope, Destination destination) {
   auto& result = make<Parallel>(scope.span);
-  result.policy = static_cast<Policy>(scope.policy);
+  result.policy = scope.policy;
   result.tasks_can_fail = scope.tasks_can_fail;
   if (scope.limit) result.limit = snapshot(*scope.limit);
   for (const sema::Body* listener : scope.listeners) {
@@ -121,7 +121,7 @@ void Lowerer::select(const sema::Select& select, Destination destination) {
 
 SpawnOptions Lowerer::spawn_options(const sema::Spawn& task) {
   SpawnOptions options;
-  options.link = static_cast<Link>(task.link);
+  options.link = task.link;
   for (const auto& [name, value, unused] : task.options) {
     if (name == "after")
       options.after.push_back(stable(lend(*value)));
@@ -202,7 +202,7 @@ void Lowerer::await(const sema::Variable& variable, Span span) {
 
 LocalId Lowerer::daemon(const sema::Daemon& daemon) {
   auto& result = make<Daemon>(daemon.span);
-  result.policy = static_cast<CrashPolicy>(daemon.policy);
+  result.policy = daemon.policy;
   for (const sema::Expression* each : daemon.policy_arguments)
     result.policy_arguments.push_back(snapshot(*each));
   if (daemon.name) result.name = snapshot(*daemon.name);

@@ -9,12 +9,17 @@
 
 #include "base/arena.hpp"
 #include "ir/value.hpp"
+#include "sema/policy.hpp"
 #include "sema/program.hpp"
 
 #include <deque>
 #include <optional>
 
 namespace collet::ir {
+
+using sema::CrashPolicy;
+using sema::Link;
+using sema::Policy;
 
 enum class Kind : std::uint8_t {
   declare,
@@ -194,8 +199,6 @@ struct Fail : StatementOf<Kind::fail> {
 /// Control never gets here.
 struct Unreachable : StatementOf<Kind::unreachable> {};
 
-enum class Policy : std::uint8_t { fail_fast, collect, supervise, race };
-
 /// Calls `callee`, which is always a coroutine, with the captures (copied, or lent until the scope ends) and
 /// the event.
 struct Listener {
@@ -216,8 +219,6 @@ struct Parallel : StatementOf<Kind::parallel> {
   LocalId errors = no_local; ///< set if there is an `on fail`; belongs to `handler`
   Block handler;
 };
-
-enum class Link : std::uint8_t { linked, parented, unlinked };
 
 struct SpawnOptions {
   Link link = Link::linked;
@@ -251,8 +252,6 @@ struct Timeout : StatementOf<Kind::timeout> {
   Block body;
   Block handler;
 };
-
-enum class CrashPolicy : std::uint8_t { ignore, restart, shutdown, custom };
 
 /// Starts `callee`, a coroutine. Its arguments may hold capabilities but no other loan. If it can restart,
 /// each run gets clones of them.

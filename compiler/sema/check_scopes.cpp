@@ -13,13 +13,13 @@ bool is_event(Type type) {
 
 } // namespace
 
-std::optional<std::size_t> Checker::keyword(Written& written, std::initializer_list<std::string_view> words) {
+std::optional<std::size_t> Checker::keyword(Written& written, std::span<const std::string_view> words) {
   const auto* name = written.get<syntax::NameUse>();
-  const auto* const found = name ? std::ranges::find(words, name->name.text) : words.end();
+  const auto found = name ? std::ranges::find(words, name->name.text) : words.end();
   if (found != words.end()) return found - words.begin();
   if (written.kind != syntax::Kind::invalid)
     suggest(error("invalid-option", written.span, "expected `{}`", fmt::join(words, "` or `")),
-            name ? name->name.text : "", words);
+            name ? name->name.text : "", {words.begin(), words.end()});
   function_.has_errors = true;
   return std::nullopt;
 }
@@ -52,8 +52,7 @@ void Checker::scope_options(const syntax::Scope& written, Parallel& scope) {
     if (option.name.text == "limit")
       scope.limit = as_integer(any_integer(*option.value), Scalar::i64);
     else
-      scope.policy =
-          static_cast<Policy>(keyword(*option.value, {"fail_fast", "collect", "supervise"}).value_or(0));
+      scope.policy = static_cast<Policy>(keyword(*option.value, parallel_policy_names).value_or(0));
   }
 }
 

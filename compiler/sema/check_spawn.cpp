@@ -80,7 +80,7 @@ void Checker::spawn_option(const syntax::Field& option, Spawn& task, std::vector
   const std::string_view name = option.name.text;
   Written& written = *option.value;
   if (name == "link") {
-    task.link = static_cast<Link>(keyword(written, {"linked", "parented", "unlinked"}).value_or(0));
+    task.link = static_cast<Link>(keyword(written, link_names).value_or(0));
   } else if (const auto* list = written.get<syntax::List>(); name == "after" && list && !list->count) {
     for (const syntax::Expression* item : list->items)
       task.options.push_back({name, dependency(*item, errors)});
@@ -168,10 +168,9 @@ void Checker::crash_policy(Written& written, Daemon& daemon) {
       error("invalid-option", written.span, "a limit on restarts needs both `max` and `within`");
     return;
   }
-  const std::array<std::string_view, 3> words = {"ignore", "restart", "shutdown"};
-  for (std::size_t i = 0; i < words.size(); ++i) {
-    daemon.policy = static_cast<CrashPolicy>(i);
-    if (is_word(&written, words[i])) return;
+  for (const CrashPolicy policy : {CrashPolicy::ignore, CrashPolicy::restart, CrashPolicy::shutdown}) {
+    daemon.policy = policy;
+    if (is_word(&written, crash_policy_names[static_cast<std::size_t>(policy)])) return;
   }
   daemon.policy = CrashPolicy::custom;
   Type node = analysis_.effects.new_node();

@@ -258,7 +258,7 @@ private:
   Expression* set_context(const syntax::Assignment& written, const syntax::Member& target);
   Expression* emit(const syntax::Emit& written);
   /// The position in `words` of the bare name `written`; reports anything else.
-  std::optional<std::size_t> keyword(Written& written, std::initializer_list<std::string_view> words);
+  std::optional<std::size_t> keyword(Written& written, std::span<const std::string_view> words);
   bool is_new_option(const syntax::Field& option, const std::vector<syntax::Field>& all,
                      std::initializer_list<std::string_view> known);
 

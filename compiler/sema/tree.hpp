@@ -4,6 +4,7 @@
 // desugared. Its types may hold placeholders, all of which are bound: read them through `Types::resolve`.
 
 #include "base/node.hpp"
+#include "sema/policy.hpp"
 #include "sema/program.hpp"
 
 namespace collet::sema {
@@ -260,8 +261,6 @@ struct Check : ExpressionOf<Kind::check> {
   bool declares_cancelled = false;
 };
 
-enum class Policy : std::uint8_t { fail_fast, collect, supervise, race };
-
 struct Parallel : ExpressionOf<Kind::parallel> {
   Policy policy = Policy::fail_fast;
   Expression* limit = nullptr; ///< optional
@@ -272,8 +271,6 @@ struct Parallel : ExpressionOf<Kind::parallel> {
   Variable* errors = nullptr;    ///< optional
   Expression* handler = nullptr; ///< optional
 };
-
-enum class Link : std::uint8_t { linked, parented, unlinked };
 
 /// What becomes of a task's value.
 enum class Delivery : std::uint8_t { none, handle, variable, race };
@@ -295,8 +292,6 @@ struct Timeout : ExpressionOf<Kind::timeout> {
   Expression* body = nullptr;
   Expression* handler = nullptr;
 };
-
-enum class CrashPolicy : std::uint8_t { ignore, restart, shutdown, custom };
 
 struct Daemon : ExpressionOf<Kind::daemon> {
   Body* body = nullptr;
