@@ -49,7 +49,7 @@ CallShape Subject::shape_of(const ir::Value& call) const {
   std::vector<Type> own;
   std::vector<Type> open;
   for (const Type member : sema::members(call.effects->errors()))
-    (sema::is_effect_parameter(member) ? open : own).push_back(member);
+    (call.effects->passes_on(member) ? open : own).push_back(member);
   shape.yields_result = !own.empty();
   const std::vector<Type> kept = sema::members(type(unit.types.errors(own)));
   for (const Type member : sema::members(type(unit.types.errors(open))))

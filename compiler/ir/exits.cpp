@@ -18,8 +18,9 @@ bool may_unwind(const Value& value) {
 }
 
 bool may_propagate(const Value& value) {
-  return is_call(value) &&
-         std::ranges::any_of(sema::members(value.effects->errors()), sema::is_effect_parameter);
+  return is_call(value) && std::ranges::any_of(value.effects->open(), [&](Type open) {
+           return sema::has_member(value.effects->errors(), open);
+         });
 }
 
 bool may_unwind(const Statement& statement) {

@@ -127,7 +127,7 @@ enum class Operation : std::uint8_t {
 
 /// Calls are the only values that can suspend or fail. `effects` decides:
 /// - with `suspend` or an effect parameter, the call may unwind, unless the callee has `@no_unwind`;
-/// - errors that an effect parameter stands for are propagated as by `check`;
+/// - the errors that `effects` `passes_on` are propagated as by `check`;
 /// - if there are other errors, `type` is `Result<success, those errors>`, else it is `success`.
 struct Value {
   Operation operation = Operation::use;

@@ -55,10 +55,9 @@ Spawn* Checker::call_task(Expression* callee, const syntax::Check* check, Span s
   body.value = check ? unwrap(callee, check, span, errors) : callee;
   if (auto* checked = body.value->get<Check>())
     for (NamedValue& each : checked->frames) each.value = hand_over(body, each.value, Mode::value);
-  std::vector<Type> all{errors};
-  std::ranges::copy_if(members(call.effects->errors()), std::back_inserter(all), is_effect_parameter);
+  errors = types_.errors({errors, types_.passed_on_errors(call.effects)});
   body.result = body.value->type;
-  body.effects = types_.effects(effect::suspend, types_.errors(all), {call.effects});
+  body.effects = types_.effects(effect::suspend, errors, {call.effects});
   return result;
 }
 

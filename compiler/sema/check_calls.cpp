@@ -288,11 +288,7 @@ Expression* Checker::call_function(Function& function, CallSite& site) {
   }
   check_arguments(function, site, *result);
   result->success = types_.substitute(function.result, result->type_arguments);
-  std::vector<Type> effect_arguments = result->type_arguments;
-  if (function.has_attribute("logs_errors"))
-    for (Type& each : effect_arguments)
-      if (each->is(TypeKind::effects)) each = types_.effects(0, types_.no_errors, {each});
-  result->effects = types_.substitute(function.effects, effect_arguments);
+  result->effects = types_.substitute(function.effects, result->type_arguments);
   validate_instance(function, result->type_arguments, site.span);
   return finish_call(result, &function, site.name_span);
 }
@@ -302,12 +298,10 @@ Expression* Checker::finish_call(Call* call, const Function* callee, Span name_s
   use_effects({call->effects, name_span, callee, "this call"});
   call->type = call->success;
   if (call->effects->fails()) {
-    std::vector<Type> own = members(call->effects->errors());
-    std::vector<Type> passed_on;
-    std::ranges::copy_if(own, std::back_inserter(passed_on), is_effect_parameter);
-    std::erase_if(own, is_effect_parameter);
-    raise(types_.errors(passed_on), name_span, "this call");
-    if (!own.empty()) call->type = analysis_.result_type(call->success, types_.errors(own));
+    Type passed_on = types_.passed_on_errors(call->effects);
+    raise(passed_on, name_span, "this call");
+    if (Type own = types_.without(call->effects->errors(), passed_on); !own->is_empty_set())
+      call->type = analysis_.result_type(call->success, own);
   }
   function_.has_errors |= call->type->has_invalid;
   return call;

@@ -73,13 +73,20 @@ void Checker::raise(Type errors, Span span, std::string_view what, bool can_be_c
     can_be_caught = false;
   }
   if (frame().infers_errors) return frame().raised.push_back(errors);
-  if (is_passed_on && !frame().declared) return; // reported as an effect if it is not declared
+  // An effect parameter that the body uses and does not declare was reported as an effect.
+  Type effects = frame().declared ? frame().declared : function_.effects;
+  const auto is_reported = [&](Type member) {
+    return contains(frame().open, member) && !effects->passes_on(member);
+  };
+  const auto is_settled = [&](Type member) {
+    return has_member(effects->errors(), member) || is_reported(member);
+  };
+  if (is_passed_on && std::ranges::all_of(members(errors), is_settled)) return;
   Type declared = declared_errors();
   if (declared->has_invalid || unifier_.fits(errors, declared, span)) return;
-  std::vector<Type> missing = members(errors);
-  std::erase_if(missing, [allowed = members(declared)](Type member) {
-    return contains(allowed, member) || is_effect_parameter(member);
-  });
+  std::vector<Type> missing;
+  for (Type member : members(errors))
+    if (!has_member(declared, member) && !is_reported(member)) missing.push_back(member);
   if (!missing.empty()) report_undeclared(missing, span, what);
 }
 
@@ -189,7 +196,7 @@ Expression* Checker::propagate(Expression* operand, const syntax::Check* written
   raise(errors, span, "this");
   if (result->needs_conversion && stop == enclosures.rend() && !frame().infers_errors) {
     Type declared = frame().declared ? frame().declared : function_.effects;
-    result->declares_cancelled = contains(members(declared->errors()), types_.named(prelude_.cancelled));
+    result->declares_cancelled = has_member(declared->errors(), types_.named(prelude_.cancelled));
   }
   return value;
 }

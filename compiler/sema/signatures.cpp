@@ -116,6 +116,9 @@ void Analysis::resolve_parameters(Function& function, const syntax::Signature& s
 
 Type Analysis::declared_effects(Function& function, const syntax::Signature& signature) {
   Type row = resolve_effects(signature.effects, {function.module, &function.generics});
+  // It has all the effects of the functions that it is given, but their errors end in the log.
+  if (function.has_attribute("logs_errors"))
+    row = types.effects(0, types.without(row->errors(), types.passed_on_errors(row)), {row});
   const bool is_pure_by_default = function.is_public || function.module->is_standard;
   if (signature.effects.written || is_pure_by_default) return row;
   // An inferred function has the effects of its body, and of the functions that it is given.

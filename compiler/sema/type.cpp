@@ -24,7 +24,7 @@ std::string effects_to_string(Type effects) {
     if ((effects->mask >> bit & 1U) != 0) items.emplace_back(effect_names[bit]);
   std::vector<std::string> errors;
   for (Type member : members(effects->errors()))
-    if (!is_effect_parameter(member)) errors.push_back(to_string(member));
+    if (!effects->passes_on(member)) errors.push_back(to_string(member));
   if (!errors.empty()) items.push_back(fmt::format("fail<{}>", fmt::join(errors, " | ")));
   for (Type open : effects->open())
     if (open->is(TypeKind::parameter)) items.push_back("..." + to_string(open));
@@ -70,7 +70,16 @@ std::vector<Type> members(Type errors) {
   return errors->is(TypeKind::errors) ? errors->arguments : std::vector<Type>{errors};
 }
 
+bool has_member(Type errors, Type member) {
+  if (!errors->is(TypeKind::errors)) return errors == member;
+  return std::ranges::binary_search(errors->arguments, member->id, {}, &TypeData::id);
+}
+
 bool is_effect_parameter(Type type) { return type->is(TypeKind::parameter) && type->generic->is_effect; }
+
+bool TypeData::passes_on(Type error) const {
+  return is_effect_parameter(error) && std::ranges::find(open(), error) != open().end();
+}
 
 std::string_view name_of(Scalar scalar) {
   static constexpr std::array<std::string_view, 11> names = {"i8",  "i16", "i32",   "i64", "u8", "u16",

@@ -82,17 +82,21 @@ struct TypeData {
   [[nodiscard]] Type result() const { return arguments[modes.size()]; }
   [[nodiscard]] Type effects() const { return arguments.back(); }
 
-  // Of effects. An effect parameter is listed both in `errors()` and in `open()`.
+  // Of effects. `...F` lists the parameter both in `errors()` and in `open()`.
   [[nodiscard]] Type errors() const { return arguments[0]; }
   [[nodiscard]] std::span<const Type> open() const { return std::span(arguments).subspan(1); }
   [[nodiscard]] bool suspends() const { return (mask & effect::suspend) != 0; }
   [[nodiscard]] bool fails() const { return !errors()->is_empty_set(); }
+  /// Whether `error`, a member of `errors()`, leaves a call as if by `check` rather than in its `Result`. An
+  /// effect parameter's errors do, where the call has its other effects too; a task's `join` has not.
+  [[nodiscard]] bool passes_on(Type error) const;
 
   [[nodiscard]] bool is_empty_set() const { return is(TypeKind::errors) && arguments.empty(); }
 };
 
 /// The members of a set of errors. A set that holds only a parameter is that parameter.
 std::vector<Type> members(Type errors);
+bool has_member(Type errors, Type member);
 bool is_effect_parameter(Type type);
 
 /// Holds every value of every integer type.

@@ -155,6 +155,21 @@ Type Types::errors(const std::vector<Type>& parts) {
   return intern(of_kind(TypeKind::errors, std::move(set)));
 }
 
+Type Types::without(Type all, Type removed) {
+  if (removed->is_empty_set()) return all;
+  std::vector<Type> left;
+  for (Type member : members(all))
+    if (!has_member(removed, member)) left.push_back(member);
+  return errors(left);
+}
+
+Type Types::passed_on_errors(Type effects) {
+  std::vector<Type> passed_on;
+  for (Type open : effects->open())
+    if (is_effect_parameter(open) && has_member(effects->errors(), open)) passed_on.push_back(open);
+  return errors(passed_on);
+}
+
 Type Types::effects(EffectMask mask, Type errors, const std::vector<Type>& open) {
   std::vector<Type> flat;
   for (Type part : open) {

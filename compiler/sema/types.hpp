@@ -33,6 +33,10 @@ public:
   Type function(std::vector<Type> parameters, std::vector<Mode> modes, Type result, Type effects);
   /// The union of errors and sets of errors.
   Type errors(const std::vector<Type>& parts);
+  /// The set `all`, less the members of the set `removed`.
+  Type without(Type all, Type removed);
+  /// Those errors of `effects` that it `passes_on`.
+  Type passed_on_errors(Type effects);
   /// Each of `open` may itself be effects, whose errors are not taken over.
   Type effects(EffectMask mask, Type errors, const std::vector<Type>& open = {});
   Type parameter(const Generic* generic);
