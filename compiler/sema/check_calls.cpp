@@ -307,6 +307,19 @@ Expression* Checker::finish_call(Call* call, const Function* callee, Span name_s
   return call;
 }
 
+Call* Checker::prelude_call(std::string_view name, std::vector<Type> type_arguments,
+                            std::vector<Argument> arguments, Span span) {
+  Function& function = *analysis_.names.find_own(*prelude_.maybe->module, name)->functions.at(0);
+  analysis_.reach(function, function_, span);
+  auto* call = make<Call>(span, types_.substitute(function.result, type_arguments));
+  call->function = &function;
+  call->type_arguments = std::move(type_arguments);
+  call->arguments = std::move(arguments);
+  call->success = call->type;
+  call->effects = types_.pure;
+  return call;
+}
+
 void Checker::validate_instance(const Function& function, std::vector<Type> arguments, Span span) {
   if (arguments.empty()) return;
   const auto validate = [this, &function, arguments = std::move(arguments), span]() mutable {

@@ -250,6 +250,21 @@ Expression* Checker::ensure(const syntax::Ensure& written) {
   return result;
 }
 
+/// The frames are read first, since the mapping may consume the old error.
+Expression* Checker::with_frames_of(Variable* old, Expression* mapping) {
+  const auto may_have_frames = [this](Type written) {
+    Type type = unifier_.known(written);
+    return (type->is(TypeKind::errors) && !type->is_empty_set()) || type->is(TypeKind::parameter);
+  };
+  if (!may_have_frames(old->type) || !may_have_frames(mapping->type)) return mapping;
+  const Span span = mapping->span;
+  Binding* trail =
+      bind_temporary(prelude_call("error_trail", {old->type}, {{use(old, span), Mode::borrow}}, span));
+  Call* joined = prelude_call("with_error_trail", {mapping->type},
+                              {{mapping}, {use(trail->pattern->variable, span)}}, span);
+  return sequence({trail}, joined, span);
+}
+
 /// `match move operand { ok value -> ok value; err name -> err mapping }`
 Expression* Checker::map_error(const syntax::MapError& written, Type hint) {
   auto* result = make<Match>(written.span, types_.unit);
@@ -270,7 +285,7 @@ Expression* Checker::map_error(const syntax::MapError& written, Type hint) {
       hint && hint->is(prelude_.result) && !is_open(hint->arguments[1]) ? hint->arguments[1] : nullptr;
   if (!expected && !analysis_.awaits_default_errors(function_)) expected = declared_errors();
   const std::array values = {use(parts[ok_variant]->variable, written.span),
-                             infer(*written.mapping, expected)};
+                             with_frames_of(parts[err_variant]->variable, infer(*written.mapping, expected))};
   forget_names(outer_names);
   result->type = analysis_.result_type(type->arguments[0], values[err_variant]->type);
   for (std::uint32_t variant = 0; variant < parts.size(); ++variant) {

@@ -41,18 +41,8 @@ bool Checker::is_available(const Function& function, Span span) {
 
 /// A call of one of the prelude's helpers, whose generics are the result's type and then the argument's.
 Expression* Checker::pointer_helper(std::string_view name, Type to, Span span, Argument argument) {
-  Function& function = *analysis_.names.find_own(*prelude_.maybe->module, name)->functions.at(0);
-  analysis_.reach(function, function_, span);
-  auto* call = make<Call>(span, to);
-  call->function = &function;
-  call->type_arguments = {to};
-  if (argument.value) {
-    call->type_arguments.push_back(argument.value->type);
-    call->arguments = {argument};
-  }
-  call->success = to;
-  call->effects = types_.pure;
-  return call;
+  return argument.value ? prelude_call(name, {to, argument.value->type}, {argument}, span)
+                        : prelude_call(name, {to}, {}, span);
 }
 
 /// Any pointer converts to a `*Unit`, as to `void*`, and a `*mut T` to a `*T`.

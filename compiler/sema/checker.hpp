@@ -148,6 +148,9 @@ private:
   Expression* call_one_of(const std::vector<Function*>& functions, CallSite& site);
   Expression* call_function(Function& function, CallSite& site);
   Expression* finish_call(Call* call, const Function* callee, Span name_span);
+  /// A call of one of the pure functions that the prelude keeps for the checker.
+  Call* prelude_call(std::string_view name, std::vector<Type> type_arguments, std::vector<Argument> arguments,
+                     Span span);
   Expression* abandon(CallSite& site);
   bool has_arity(CallSite& site, std::size_t wanted, std::string_view name, const Function* function);
   void validate_instance(const Function& function, std::vector<Type> arguments, Span span);
@@ -243,6 +246,7 @@ private:
   Expression* fail(const syntax::Outcome& written);
   Expression* ensure(const syntax::Ensure& written);
   Expression* map_error(const syntax::MapError& written, Type hint);
+  Expression* with_frames_of(Variable* old, Expression* mapping);
 
   // ---- check_scopes.cpp
   Expression* parallel(const syntax::Scope& written, const Target& target);

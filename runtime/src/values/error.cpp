@@ -4,6 +4,7 @@
 #include "installed_hooks.hpp"
 
 #include <algorithm>
+#include <string_view>
 #include <vector>
 
 namespace collet::detail {
@@ -24,6 +25,10 @@ struct UnwindPayload {
   static constexpr const char* type_name = "Cancelled";
 };
 
+struct TrailPayload {
+  static constexpr const char* type_name = "Trail";
+};
+
 constinit UnwindPayload unwind_payload;
 constinit ErrorNode unwind_node{
     {0, nullptr}, &ErrorTraits<UnwindPayload>::kind, &unwind_payload, true, false};
@@ -38,6 +43,12 @@ struct ErrorAnnotation {
     const char* key;
     String text;
     Error failure;
+
+    bool repeats(const Content& other) const {
+      if (kind != other.kind) return false;
+      if (kind == Kind::attached) return failure.same_origin(other.failure);
+      return text == other.text && (kind == Kind::note || std::string_view(key) == other.key);
+    }
   };
 
   ErrorNode node;
@@ -52,6 +63,11 @@ struct ErrorAnnotation {
                    true};
     return Error(
         &(new (allocate_for<ErrorAnnotation>()) ErrorAnnotation{node, inner, std::move(content)})->node);
+  }
+
+  static Error without_any(Error error) {
+    while (error.node_->is_annotation) error = reinterpret_cast<const ErrorAnnotation*>(error.node_)->inner;
+    return error;
   }
 
   /// Oldest first.
@@ -146,6 +162,28 @@ Error Error::with_annotations_of(const Error& other) const {
   Error annotated = *this;
   for (const auto* content : ErrorAnnotation::all_of(other))
     annotated = ErrorAnnotation::wrap(annotated, *content);
+  return annotated;
+}
+
+Error Error::trail() const {
+  if (node_ == nullptr || !node_->is_annotation) return {};
+  return bare(TrailPayload{}).with_annotations_of(*this);
+}
+
+Error Error::after(const Error& trail) const {
+  if (node_ == nullptr || !trail) return *this;
+  const auto old = ErrorAnnotation::all_of(trail);
+  Error annotated = ErrorAnnotation::without_any(*this).with_annotations_of(trail);
+  // Both errors carry the context that they were made in, and a mapping may give back the old error itself.
+  // What they share mostly comes in the same order.
+  auto expected = old.begin();
+  for (const auto* content : ErrorAnnotation::all_of(*this)) {
+    const auto is_same = [content](const auto* other) { return content->repeats(*other); };
+    if (expected != old.end() && is_same(*expected))
+      ++expected;
+    else if (std::none_of(old.begin(), old.end(), is_same))
+      annotated = ErrorAnnotation::wrap(annotated, *content);
+  }
   return annotated;
 }
 

@@ -82,6 +82,10 @@ public:
   [[nodiscard]] Error with_attached(Error failure) const;
   /// This error with all the annotations of `other` as well.
   [[nodiscard]] Error with_annotations_of(const Error& other) const;
+  /// Only the annotations, so that the payload can be dropped or taken apart. Null if there are none.
+  [[nodiscard]] Error trail() const;
+  /// This error in place of the one that left `trail`: those annotations, then its own that are new.
+  [[nodiscard]] Error after(const Error& trail) const;
 
   /// The structure (or a panic's position and message), then an indented line for each frame, note and
   /// attached failure, oldest first. There is no final line end.
@@ -104,6 +108,20 @@ private:
 };
 
 template <> inline Error clone<Error>(const Error& value) { return value.clone(); }
+
+/// The two halves of `map_error`. A `Result` may hold any type as its error, but only an `Error` has frames.
+template <class E> Error trail_of([[maybe_unused]] const E& failure) {
+  if constexpr (std::is_same_v<E, Error>)
+    return failure.trail();
+  else
+    return {};
+}
+template <class E> E with_trail(E failure, [[maybe_unused]] const Error& trail) {
+  if constexpr (std::is_same_v<E, Error>)
+    return failure.after(trail);
+  else
+    return failure;
+}
 
 template <class E> struct ErrorTraits {
   struct Owner {
