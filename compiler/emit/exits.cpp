@@ -86,22 +86,25 @@ void Exits::resume(const Cleanup& cleanup, bool falls_through) {
 
 void Exits::store_returns_after(const ir::Defer& defer, Cleanup& cleanup) {
   for (std::size_t index = 0; index < cleanup.departures.size(); ++index) {
-    const ir::Return*& unstored = cleanup.departures[index].unstored;
-    if (unstored == nullptr || unstored->moved_after != &defer) continue;
-    code_.line("if (!{0}.failed() && {0}.jump == {1}) {2} = {3};", cleanup.exit, index + 1, stored_result(),
-               moved(locals_.read(unstored->value.place.local).text));
-    unstored = nullptr;
+    std::vector<Unstored>& unstored = cleanup.departures[index].unstored;
+    for (const Unstored& part : unstored)
+      if (part.after == &defer)
+        code_.line("if (!{0}.failed() && {0}.jump == {1}) {2}{3} = {4};", cleanup.exit, index + 1,
+                   stored_result(), part.member, moved(locals_.read(part.local).text));
+    std::erase_if(unstored, [&](const Unstored& part) { return part.after == &defer; });
   }
 }
 
 void Exits::drop_replaced_return(const Cleanup& cleanup) {
-  const auto is_stored = [](const Departure& departure) { return !departure.target && !departure.unstored; };
+  const auto is_stored = [](const Departure& departure) {
+    return !departure.target && (departure.unstored.empty() || !departure.unstored[0].member.empty());
+  };
   if (subject_.drop(subject_.instance.result) == Drop::visible &&
       std::ranges::any_of(cleanup.departures, is_stored))
     code_.line("rt::drop({});", stored_result());
 }
 
-void Exits::depart(Departure departure) {
+void Exits::depart(const Departure& departure) {
   auto outward = std::views::reverse(targets_);
   const auto target = std::ranges::find(outward, departure.target, &Target::statement);
   if (cleanups_.size() > (departure.target != nullptr ? target->cleanup_depth : 0)) {
@@ -147,13 +150,13 @@ void Exits::return_now(const std::string& value) {
   reachable = false;
 }
 
-void Exits::succeed(const std::string& value, std::uint32_t waiting_scopes) {
+void Exits::succeed(const std::string& value, std::uint32_t waiting_scopes, std::vector<Unstored> unstored) {
   if (cleanups_.empty()) {
     return_now(value);
     return;
   }
   if (!value.empty()) code_.line("{} = {};", stored_result(), value);
-  depart({.waiting_scopes = waiting_scopes});
+  depart({.waiting_scopes = waiting_scopes, .unstored = std::move(unstored)});
 }
 
 void Exits::fail(const std::string& error, bool is_return) {

@@ -9,12 +9,21 @@ namespace collet::emit {
 
 class Exits {
 public:
+  /// A part of a return's value that an `errdefer` may still consume.
+  struct Unstored {
+    const ir::Defer* after = nullptr;
+    ir::LocalId local = ir::no_local;
+    std::string member; ///< follows the result's name; empty for the whole
+
+    friend bool operator==(const Unstored&, const Unstored&) = default;
+  };
+
   /// A jump or a return on its way.
   struct Departure {
     const ir::Statement* target = nullptr; ///< null for a return
     bool is_continue = false;
     std::uint32_t waiting_scopes = 0;
-    const ir::Return* unstored = nullptr; ///< a return whose value an `errdefer` may still consume
+    std::vector<Unstored> unstored;
 
     friend bool operator==(const Departure&, const Departure&) = default;
   };
@@ -57,9 +66,9 @@ public:
   /// Drops the value of a return that passed through `cleanup` and was replaced.
   void drop_replaced_return(const Cleanup& cleanup);
 
-  void depart(Departure departure);
-  /// `value` is empty if the function's result is Unit.
-  void succeed(const std::string& value, std::uint32_t waiting_scopes);
+  void depart(const Departure& departure);
+  /// `value` is empty if the function's result is Unit, or is all `unstored`.
+  void succeed(const std::string& value, std::uint32_t waiting_scopes, std::vector<Unstored> unstored);
   void fail(const std::string& error, bool is_return = false);
   void fail_if(const std::string& condition, const std::string& error);
   /// In a defer's body. `is_declared` is a C++ condition.

@@ -199,7 +199,7 @@ bool Folding::takes_expressions(const ir::Statement& statement) const {
   if (const ir::Value* value = value_of(statement)) return is_expression(*value);
   switch (statement.kind) {
   case Kind::branch: return is_leaf(statement.as<ir::Branch>().test);
-  case Kind::return_from: return statement.as<ir::Return>().moved_after == nullptr;
+  case Kind::return_from: return statement.as<ir::Return>().late_parts.empty();
   case Kind::fail: return statement.as<ir::Fail>().frames.empty();
   case Kind::for_range:
   case Kind::timeout:

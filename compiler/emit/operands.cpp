@@ -92,6 +92,13 @@ Expression Values::place(const ir::Place& place, Access access) {
 
 Expression Values::target(const ir::Place& place) { return this->place(place, Access::assign); }
 
+std::string Values::member(Type whole, std::span<const ir::Step> steps) {
+  Expression text;
+  for (const ir::Step& step : steps)
+    text = step_into(text, std::exchange(whole, subject_.type(step.type)), step, Access::assign);
+  return text.text;
+}
+
 Expression Values::constant(const ir::Operand& operand, Typing typing) {
   const Type type = subject_.type(operand.type);
   if (type->is_scalar() && !is_empty(type)) return scalar_literal(operand.constant, type, typing);

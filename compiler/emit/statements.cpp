@@ -76,7 +76,8 @@ void Writer::statement(const ir::Statement& next, const Tail* tail) {
   case Kind::for_range: for_range(next.as<ir::ForRange>()); break;
   case Kind::for_each: for_each(next.as<ir::ForEach>()); break;
   case Kind::jump:
-    if (!is_implied(next, tail)) exits_.depart({next.as<ir::Jump>().target, next.as<ir::Jump>().is_continue});
+    if (!is_implied(next, tail))
+      exits_.depart({next.as<ir::Jump>().target, next.as<ir::Jump>().is_continue, 0, {}});
     break;
   case Kind::return_from: return_from(next.as<ir::Return>(), tail); break;
   case Kind::fail: fail(next.as<ir::Fail>()); break;
@@ -134,13 +135,15 @@ void Writer::assign(const ir::Assign& assign) {
 
 void Writer::return_from(const ir::Return& exit, const Tail* tail) {
   if (is_implied(exit, tail)) return;
-  if (exit.moved_after != nullptr) {
-    exits_.depart({.waiting_scopes = exit.waiting_scopes, .unstored = &exit});
-    return;
-  }
+  std::vector<Exits::Unstored> unstored;
+  unstored.reserve(exit.late_parts.size());
+  for (const ir::LatePart& part : exit.late_parts)
+    unstored.push_back(
+        {part.after, part.source.place.local, values_.member(subject_.instance.result, part.gap)});
+  const bool is_all_late = !unstored.empty() && unstored[0].member.empty();
   const ir::Operand& value = exit.value;
   std::string text;
-  if (!is_empty(subject_.instance.result)) {
+  if (!is_empty(subject_.instance.result) && !is_all_late) {
     // C++ moves from a returned local by itself.
     const bool is_moved_anyway = value.use != ir::Use::constant && value.place.steps.empty() &&
                                  !exits_.has_cleanup() && subject_.instance.convention == Convention::plain;
@@ -148,7 +151,7 @@ void Writer::return_from(const ir::Return& exit, const Tail* tail) {
                            : values_.operand(value, Typing::converted).text;
     if (is_empty(subject_.type(value.type))) text = "{}";
   }
-  exits_.succeed(text, exit.waiting_scopes);
+  exits_.succeed(text, exit.waiting_scopes, std::move(unstored));
 }
 
 void Writer::fail(const ir::Fail& exit) {

@@ -21,6 +21,8 @@ public:
   Expression operand(const ir::Operand& operand, Typing typing = Typing::exact);
   /// The left side of an assignment.
   Expression target(const ir::Place& place);
+  /// What follows the name of a variable of the type `whole`, to reach the part that `steps` lead to.
+  std::string member(Type whole, std::span<const ir::Step> steps);
   /// As `operand`, but a variable unless the operand is a scalar: GCC 12 mishandles temporaries in a
   /// `co_await`.
   Expression named_operand(const ir::Operand& operand);

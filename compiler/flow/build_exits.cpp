@@ -163,13 +163,27 @@ void Builder::pass_defer(const ir::Defer& defer, Exit& exit) {
   } else if (exit.is_failure()) {
     pass_errdefer(defer, exit);
   } else {
-    for (const ir::LocalId local : defer.consumes) emit(Action::release, local, defer.span);
-    if (exit.target != &defer) return;
-    access(Access::move, exit.held_result, defer.span);
-    emit(Action::hand_over, result_, defer.span, exit.held_result);
-    exit.target = nullptr;
-    exit.held_result = none;
+    release_errdefer(defer, exit);
   }
+}
+
+void Builder::release_errdefer(const ir::Defer& defer, Exit& exit) {
+  for (const ir::LocalId local : defer.consumes) emit(Action::release, local, defer.span);
+  if (!exit.held) return;
+  HeldParts still_held;
+  for (const auto& [after, local] : *exit.held) {
+    if (after == &defer) {
+      access(Access::move, local, defer.span);
+      emit(Action::hand_over, result_, defer.span, local);
+    } else {
+      still_held.emplace_back(after, local);
+    }
+  }
+  exit.held = intern(std::move(still_held));
+}
+
+const HeldParts* Builder::intern(HeldParts parts) {
+  return parts.empty() ? nullptr : &*held_parts_.insert(std::move(parts)).first;
 }
 
 void Builder::pass_errdefer(const ir::Defer& defer, const Exit& exit) {

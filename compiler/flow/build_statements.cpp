@@ -285,22 +285,22 @@ void Builder::for_each(const ir::ForEach& statement) {
 
 void Builder::return_from(const ir::Return& statement) {
   const ir::Operand& value = statement.value;
-  Exit exit{.kind = ExitKind::success, .waiting_scopes = statement.waiting_scopes};
   confine(value, Route::returned);
-  if (statement.moved_after) {
-    access(Access::read, value.place.local, value.span);
-    exit.target = statement.moved_after;
-    exit.held_result = value.place.local;
+  use(value);
+  if (slot(result_).duty != Duty::none) {
+    hand_over(value);
+    if (std::exchange(has_value_, false)) emit(Action::store, result_, value.span, operands_);
   } else {
-    use(value);
-    if (slot(result_).duty != Duty::none) {
-      hand_over(value);
-      if (std::exchange(has_value_, false)) emit(Action::store, result_, value.span, operands_);
-    } else {
-      consume(value);
-    }
+    consume(value);
   }
-  leave(exit, Reason::returns, statement.span);
+  HeldParts held;
+  for (const ir::LatePart& part : statement.late_parts) {
+    access(Access::read, part.source.place.local, part.source.span);
+    held.emplace_back(part.after, part.source.place.local);
+  }
+  const HeldParts* interned = intern(std::move(held));
+  leave({.kind = ExitKind::success, .waiting_scopes = statement.waiting_scopes, .held = interned},
+        Reason::returns, statement.span);
 }
 
 void Builder::fail(const ir::Fail& statement) {

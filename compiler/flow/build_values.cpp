@@ -83,7 +83,7 @@ void Builder::combine(const ir::Value& value) {
       gather(operands_, operand);
     hand_over(operand);
   }
-  if (value.operation == Operation::aggregate && is_declared_linear(value.type)) {
+  if (value.operation == Operation::aggregate && is_declared_linear(value.type) && !value.has_gap) {
     emit(Action::owe, operands_, value.span);
     has_value_ = true;
   }

@@ -6,6 +6,7 @@
 #include "flow/build.hpp"
 #include "flow/misuse.hpp"
 
+#include <set>
 #include <unordered_map>
 
 namespace collet::flow {
@@ -15,13 +16,16 @@ inline Span keyword(const ir::Statement& statement, std::string_view word) {
   return {statement.span.begin, statement.span.begin + static_cast<std::uint32_t>(word.size())};
 }
 
+/// The parts of a returned value that are still in their locals, each with the `errdefer` that it waits for.
+using HeldParts = std::vector<std::pair<const ir::Defer*, SlotId>>;
+
 /// Where control is heading while it passes through cleanup.
 struct Exit {
   ExitKind kind = ExitKind::fall;
   bool has_waited = false;               ///< for the tasks of the innermost scope
   std::uint32_t waiting_scopes = 0;      ///< that a success still leaves normally
-  const ir::Statement* target = nullptr; ///< of a jump; for a success, the `errdefer` that holds its value
-  SlotId held_result = none;             ///< that value
+  const ir::Statement* target = nullptr; ///< of a jump
+  const HeldParts* held = nullptr;       ///< of a success, if it has any; interned
 
   [[nodiscard]] bool is_failure() const { return kind >= ExitKind::error; }
   friend bool operator==(const Exit&, const Exit&) = default;
@@ -90,6 +94,8 @@ private:
   void close_frames(std::size_t depth, Span end, Exit fall = {});
   void close_defer(Exit fall);
   void pass_defer(const ir::Defer& defer, Exit& exit);
+  void release_errdefer(const ir::Defer& defer, Exit& exit);
+  const HeldParts* intern(HeldParts parts);
   void pass_errdefer(const ir::Defer& defer, const Exit& exit);
   void run_defer(const ir::Defer& defer, const Exit& exit);
   void close_target(const ir::Statement& target, BlockId after, BlockId head = none);
@@ -159,6 +165,7 @@ private:
   SlotId caller_ = none;
   std::unordered_map<const ir::Statement*, SlotId> holders_;
   std::unordered_map<SlotId, Referent> referents_;
+  std::set<HeldParts> held_parts_;
 
   BlockId current_ = none; ///< none in unreachable code
   std::vector<Frame> frames_;

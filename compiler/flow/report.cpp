@@ -270,7 +270,7 @@ private:
     if (loss.loss == Loss::overwritten) return "consume the old value before the assignment";
     if (loss.loss == Loss::replaced)
       return "keep the value in a variable with an `errdefer` that consumes it, outside this, and return "
-             "that";
+             "that, alone or wrapped";
     if (exit && exit->reason == Reason::cancelled)
       return "consume it in a `defer` or an `errdefer`, or hold off cancellation with `shield { … }`";
     if (exit && (exit->reason >= Reason::check_fails || loss.exit == ExitKind::returned_error))

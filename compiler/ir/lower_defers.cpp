@@ -1,8 +1,9 @@
-// `defer`, `errdefer`, and the `return` of a value that an `errdefer` consumes.
+// `defer` and `errdefer`.
 //
-// That `errdefer` stays armed until the value has passed every scope and fallible `defer`, even those that
-// are left after it. For these it gets a backup: a disarmed copy in front of the outermost of them, with a
-// local of its own. The `return` moves its value into that local, and arms the copy.
+// An `errdefer` whose value is returned stays armed until the value has passed every scope and fallible
+// `defer`, even those that are left after it. For these it gets a backup: a disarmed copy in front of the
+// outermost of them, with a local of its own. The `return` moves its value into that local, and arms the
+// copy.
 
 #include "ir/lowerer.hpp"
 
@@ -13,7 +14,7 @@ namespace collet::ir {
 Defer& Lowerer::defer_statement(const sema::Defer& defer) {
   auto& result = push<Defer>(defer.span);
   result.only_on_failure = defer.only_on_failure;
-  defers_.emplace_back(&result, static_cast<LocalId>(function_.locals.size()));
+  defers_.push_back({&result, static_cast<LocalId>(function_.locals.size()), {}});
   store_in(result.body, *defer.body, {});
   defers_.pop_back();
   return result;
@@ -22,25 +23,51 @@ Defer& Lowerer::defer_statement(const sema::Defer& defer) {
 void Lowerer::defer(const sema::Defer& defer) {
   for (const sema::Expression* each : defer.awaited) place(*each);
   const auto first_local = static_cast<LocalId>(function_.locals.size());
-  const std::uint32_t start = time_;
+  const std::size_t first_mention = deferred_mentions_.size();
   const std::size_t spawns_before = spawn_count_;
   Defer& result = defer_statement(defer);
-  if (!defers_.empty()) defers_.back().first->can_fail |= result.can_fail;
+  if (!defers_.empty()) defers_.back().statement->can_fail |= result.can_fail;
   if (!defer.only_on_failure) {
     if (result.can_fail) note_hazard(result);
     return;
   }
   errdefers_.push_back(&result);
-  if (defer.awaited.empty() && spawn_count_ == spawns_before) offer_backup(defer, result, first_local, start);
+  for (const LocalId local : result.consumes) consumers_[local].push_back(&result);
+  if (defer.awaited.empty() && spawn_count_ == spawns_before)
+    offer_backup(defer, result, first_local, first_mention);
+}
+
+void Lowerer::forget_errdefers(std::size_t kept) {
+  for (; errdefers_.size() > kept; errdefers_.pop_back())
+    for (const LocalId local : errdefers_.back()->consumes) consumers_[local].pop_back();
+}
+
+void Lowerer::note_move(LocalId local) {
+  for (OpenDefer& defer : defers_)
+    if (local < defer.first_local && defer.consumed.insert(local).second)
+      defer.statement->consumes.push_back(local);
+}
+
+std::span<Defer* const> Lowerer::covering(const Operand& operand) const {
+  if (operand.use != Use::move) return {};
+  const auto found = consumers_.find(operand.place.local);
+  return found == consumers_.end() ? std::span<Defer* const>() : std::span(found->second);
+}
+
+void Lowerer::disarm(const Operand& operand) {
+  for (Defer* errdefer : covering(operand)) {
+    errdefer->can_disarm = true;
+    push<Disarm>(operand.span).defer = errdefer;
+  }
 }
 
 void Lowerer::note_hazard(const Statement& statement) {
   hazards_.push_back({block_, &statement, static_cast<LocalId>(function_.locals.size())});
 }
 
-/// The body, lowered since the time `start`, must make sense in front of the hazard too.
+/// The body must make sense in front of the hazard too.
 void Lowerer::offer_backup(const sema::Defer& source, const Defer& errdefer, LocalId first_local,
-                           std::uint32_t start) {
+                           std::size_t first_mention) {
   if (hazards_.empty() || errdefer.consumes.size() != 1) return;
   const LocalId consumed = errdefer.consumes[0];
   const Hazard& outermost = hazards_.front();
@@ -48,9 +75,9 @@ void Lowerer::offer_backup(const sema::Defer& source, const Defer& errdefer, Loc
   const auto* scope = outermost.statement->get<Parallel>();
   const bool is_covered = hazards_.size() == 1 && scope && &scope->body == block_;
   if (is_covered || !types_.is_linear(function_.locals[consumed].type)) return;
-  for (LocalId local = outermost.first_local; local < first_local; ++local)
-    if (local != consumed && history_[local].mentioned > start) return;
-  Backup& backup = backups_.emplace_back(&errdefer, Backup{}).second;
+  for (const LocalId local : std::span(deferred_mentions_).subspan(first_mention))
+    if (local != consumed && local >= outermost.first_local && local < first_local) return;
+  Backup& backup = backups_[&errdefer];
   backup.source = &source;
   backup.outermost = outermost;
 }
@@ -61,7 +88,7 @@ void Lowerer::make_backup(Backup& backup, LocalId consumed) {
   function_.locals[backup.holder].name = original.name;
   function_.locals[backup.holder].is_variable = true;
   renamed_ = {consumed, backup.holder};
-  within(backup.prologue, backup.source->span, [&] {
+  within(prologues_[backup.outermost.block][backup.outermost.statement], backup.source->span, [&] {
     declare(backup.holder);
     backup.copy = &defer_statement(*backup.source);
     backup.copy->can_disarm = true;
@@ -72,36 +99,13 @@ void Lowerer::make_backup(Backup& backup, LocalId consumed) {
 
 /// Only now, since operands that wait to be settled know their place in a block by its number.
 void Lowerer::place_backups() {
-  for (const auto& [errdefer, backup] : backups_) {
-    std::vector<Statement*>& statements = backup.outermost.block->statements;
-    statements.insert(std::ranges::find(statements, backup.outermost.statement),
-                      backup.prologue.statements.begin(), backup.prologue.statements.end());
+  for (const auto& [block, prologues] : prologues_) {
+    for (Statement* statement : std::exchange(block->statements, {})) {
+      if (const auto found = prologues.find(statement); found != prologues.end())
+        std::ranges::copy(found->second.statements, std::back_inserter(block->statements));
+      block->statements.push_back(statement);
+    }
   }
-}
-
-void Lowerer::return_value(Operand operand, Span span, std::uint32_t waiting_scopes) {
-  const auto covers = [&](const Defer* errdefer) {
-    return operand.use == Use::move &&
-           std::ranges::find(errdefer->consumes, operand.place.local) != errdefer->consumes.end();
-  };
-  const auto first = std::ranges::find_if(errdefers_, covers);
-  const Defer* moved_after = first == errdefers_.end() ? nullptr : *first;
-  const auto offered =
-      std::ranges::find_if(backups_, [&](const auto& each) { return each.first == moved_after; });
-  if (offered != backups_.end() && operand.place.steps.empty()) {
-    Backup& backup = offered->second;
-    if (!backup.copy) make_backup(backup, operand.place.local);
-    const Span where = operand.span;
-    assign({backup.holder, {}}, where, use(std::move(operand)));
-    auto& arming = push<Disarm>(where);
-    arming.defer = moved_after = backup.copy;
-    arming.rearms = true;
-    operand = whole(backup.holder, where);
-  }
-  auto& exit = push<Return>(span);
-  exit.waiting_scopes = waiting_scopes;
-  exit.moved_after = moved_after;
-  exit.value = std::move(operand);
 }
 
 } // namespace collet::ir

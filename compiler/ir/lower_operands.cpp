@@ -70,14 +70,9 @@ Operand Lowerer::constant(Type type, Span span, std::uint64_t magnitude) {
 }
 
 Operand Lowerer::refer(Place place, Type type, Span span, Use use) {
-  History& history = history_[place.local];
-  history.mentioned = ++time_;
+  History& history = mention(place.local, span);
   if (use == Use::move || use == Use::inout) history.changed = time_;
-  if (use == Use::move)
-    for (const auto& [defer, first_local] : defers_)
-      if (place.local < first_local &&
-          std::ranges::find(defer->consumes, place.local) == defer->consumes.end())
-        defer->consumes.push_back(place.local);
+  if (use == Use::move) note_move(place.local);
   return {use, type, span, std::move(place), {}};
 }
 

@@ -17,7 +17,7 @@ void Lowerer::store_value(Value value, Destination destination) {
     if (is_unreached) push<Unreachable>(span);
     return;
   }
-  return_value(as_operand(std::move(value)), span, 0);
+  return_value(as_operand(std::move(value)), span, destination.waiting_scopes);
 }
 
 void Lowerer::store_in(Block& block, Expression& expression, Destination destination) {
@@ -78,11 +78,7 @@ void Lowerer::store(Expression& expression, Destination destination) {
     jump.is_continue = expression.as<sema::Jump>().is_continue;
     return;
   }
-  case Form::return_from: {
-    const auto& exit = expression.as<sema::Return>();
-    if (type_of(*exit.value) == types_.never) return store(*exit.value, {});
-    return return_value(operand(*exit.value), exit.span, exit.waiting_scopes);
-  }
+  case Form::return_from: return return_from(expression.as<sema::Return>());
   case Form::fail: {
     const Operand error = operand(*expression.as<sema::Fail>().error);
     disarm(error);
@@ -209,7 +205,7 @@ void Lowerer::assignment(const sema::Assignment& assignment) {
   Operand right = operand(*assignment.value);
   record(order, right);
   Place changed = place(target, order);
-  if (has_element) history_[changed.local] = {++time_, time_};
+  if (has_element) mark_changed(changed.local, target.span);
   settle(order);
   if (!assignment.op) return assign(std::move(changed), target.span, use(std::move(right)));
 
@@ -240,7 +236,7 @@ void Lowerer::discard(const sema::Discard& discard) {
   std::erase_if(declared, [own = sema::members(function_.effects->errors())](Type each) {
     return std::ranges::find(own, each) == own.end();
   });
-  defers_.back().first->can_fail |= !declared.empty();
+  defers_.back().statement->can_fail |= !declared.empty();
   Branch& branch = branch_on_error(result, dropped.span);
   within(branch.then, dropped.span, [&] {
     auto& handed = push<DeferredError>(dropped.span);

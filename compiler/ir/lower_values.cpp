@@ -160,7 +160,7 @@ Value Lowerer::call(const sema::Call& call) {
   // The library borrows a key only to save a copy, so `map.remove(map[key])` need not be a conflict.
   result.operands = arguments(call.arguments, call.function && call.function->module->is_standard);
   if (call.function) result.callee = callee(*call.function, call.type_arguments, call.span);
-  if (!defers_.empty() && !result.effects->open().empty()) defers_.back().first->can_fail = true;
+  if (!defers_.empty() && !result.effects->open().empty()) defers_.back().statement->can_fail = true;
   return result;
 }
 

@@ -58,11 +58,16 @@ LocalId Lowerer::save(Value value) {
 
 void Lowerer::assign(Place place, Span place_span, Value value) {
   for (const Operand& operand : value.operands) disarm(operand);
-  history_[place.local] = {++time_, time_};
+  mark_changed(place.local, place_span);
   auto& statement = push<Assign>(value.span);
   statement.place = std::move(place);
   statement.place_span = place_span;
   statement.value = std::move(value);
+}
+
+void Lowerer::mark_changed(LocalId local, Span span) {
+  History& history = mention(local, span);
+  history.changed = history.mentioned;
 }
 
 void Lowerer::evaluate(Value value) {
@@ -76,13 +81,12 @@ void Lowerer::evaluate(Value value) {
   if (diverges) push<Unreachable>(span);
 }
 
-void Lowerer::disarm(const Operand& operand) {
-  if (operand.use != Use::move) return;
-  for (Defer* errdefer : errdefers_) {
-    if (std::ranges::find(errdefer->consumes, operand.place.local) == errdefer->consumes.end()) continue;
-    errdefer->can_disarm = true;
-    push<Disarm>(operand.span).defer = errdefer;
-  }
+Lowerer::History& Lowerer::mention(LocalId local, Span span) {
+  if (!defers_.empty()) deferred_mentions_.push_back(local);
+  History& history = history_[local];
+  history.mentioned = ++time_;
+  history.latest_span = span;
+  return history;
 }
 
 Block* Lowerer::open(Block& block, Span span) {

@@ -6,7 +6,10 @@
 #include "ir/program.hpp"
 #include "sema/tree.hpp"
 
-#include <deque>
+#include <llvm/ADT/DenseMap.h>
+#include <llvm/ADT/DenseSet.h>
+#include <llvm/ADT/SmallVector.h>
+
 #include <unordered_map>
 
 namespace collet::ir {
@@ -32,6 +35,7 @@ Test negated(Test test);
 struct Destination {
   LocalId local = no_local;
   bool returns = false;
+  std::uint32_t waiting_scopes = 0; ///< if it returns
 };
 
 class Lowerer {
@@ -59,6 +63,7 @@ private:
   struct History {
     std::uint32_t mentioned = 0;
     std::uint32_t changed = 0;
+    Span latest_span; ///< of the latest mention
   };
 
   /// A call that runs as a task, behind the variable that names its value.
@@ -82,7 +87,20 @@ private:
     Hazard outermost;
     Defer* copy = nullptr; ///< made for the first `return` that needs it
     LocalId holder = no_local;
-    Block prologue; ///< goes in front of the hazard
+  };
+
+  /// A `defer` whose body is being lowered.
+  struct OpenDefer {
+    Defer* statement = nullptr;
+    LocalId first_local = no_local;
+    llvm::SmallDenseSet<LocalId> consumed; ///< its `consumes`, for searching
+  };
+
+  /// A covered local that a `return` has wrapped: the operand that moves it, and where that stands.
+  struct Wrapped {
+    Operand* operand = nullptr;
+    std::vector<Step> path;
+    std::size_t position = 0; ///< of the aggregate, in the current block
   };
 
   // ---- lowerer.cpp: locals, blocks and statements
@@ -96,7 +114,9 @@ private:
   LocalId save(Value value);
   void assign(Place place, Span place_span, Value value);
   void evaluate(Value value);
-  void disarm(const Operand& operand);
+  /// Notes a use of the local, and gives its history.
+  History& mention(LocalId local, Span span);
+  void mark_changed(LocalId local, Span span);
   template <class T> T& make(Span span) {
     T* statement = lowering_.program.arena->make<T>();
     statement->span = span;
@@ -115,7 +135,7 @@ private:
     const std::size_t hazards = hazards_.size();
     fill();
     hazards_.resize(hazards);
-    errdefers_.resize(errdefers);
+    if (errdefers_.size() != errdefers) forget_errdefers(errdefers);
     temporaries_.resize(temporaries);
     open_blocks_.pop_back();
     block_ = outer;
@@ -183,11 +203,23 @@ private:
   void defer(const sema::Defer& defer);
   Defer& defer_statement(const sema::Defer& defer);
   void note_hazard(const Statement& statement);
+  void note_move(LocalId local);
+  /// The pending `errdefer`s that consume what the operand moves, outermost first.
+  [[nodiscard]] std::span<Defer* const> covering(const Operand& operand) const;
+  void disarm(const Operand& operand);
+  void forget_errdefers(std::size_t kept);
   void offer_backup(const sema::Defer& source, const Defer& errdefer, LocalId first_local,
-                    std::uint32_t start);
+                    std::size_t first_mention);
   void make_backup(Backup& backup, LocalId consumed);
   void place_backups();
+
+  // ---- lower_returns.cpp
+  void return_from(const sema::Return& exit);
   void return_value(Operand operand, Span span, std::uint32_t waiting_scopes);
+  bool find_wrapped(const Operand& wrapper, std::size_t end, std::vector<Step>& path,
+                    std::vector<Wrapped>& found);
+  std::vector<LatePart> unwrap_covered(const Operand& result);
+  void move_to_backup(LatePart& part);
 
   // ---- lower_patterns.cpp
   enum class Phase : std::uint8_t { whole, for_guard, after_guard };
@@ -241,9 +273,13 @@ private:
   std::vector<LocalId> temporaries_; ///< that end with the current statement
   std::vector<const Statement*> loops_;
   std::vector<Defer*> errdefers_;
-  std::vector<std::pair<Defer*, LocalId>> defers_; ///< being lowered, each with its first local
-  std::vector<Hazard> hazards_;                    ///< outermost first
-  std::deque<std::pair<const Defer*, Backup>> backups_;
+  llvm::DenseMap<LocalId, llvm::SmallVector<Defer*, 1>> consumers_; ///< those of them that consume a local
+  std::vector<OpenDefer> defers_;
+  std::vector<LocalId> deferred_mentions_; ///< every use of a local in a `defer`, in order
+  std::vector<Hazard> hazards_;            ///< outermost first
+  std::unordered_map<const Defer*, Backup> backups_;
+  /// What goes in front of each hazard, by the hazard's block.
+  std::unordered_map<Block*, std::unordered_map<const Statement*, Block>> prologues_;
   std::pair<LocalId, LocalId> renamed_{no_local,
                                        no_local}; ///< in a backup: the consumed local, and its holder
   const Parallel* scope_ = nullptr;

@@ -11,6 +11,7 @@ struct Collector : Parts {
   void add(const Value& value) { add(value.operands); }
   void add(const Test& test) { add_all(test.operands, test.parts); }
   void add(const Frame& frame) { add(frame.text); }
+  void add(const LatePart& part) { add(part.source); }
   void add(const Listener& listener) { add(listener.captures); }
   void add(const SelectArm& arm) { add_all(arm.operation, arm.body); }
   void add(const ContextBinding& binding) { add(binding.value); }
@@ -45,7 +46,7 @@ Parts parts_of(const Statement& statement) {
   case Kind::loop: all.members(statement, &Loop::body); break;
   case Kind::for_range: all.members(statement, &ForRange::low, &ForRange::high, &ForRange::body); break;
   case Kind::for_each: all.members(statement, &ForEach::subject, &ForEach::body); break;
-  case Kind::return_from: all.members(statement, &Return::value); break;
+  case Kind::return_from: all.members(statement, &Return::value, &Return::late_parts); break;
   case Kind::fail: all.members(statement, &Fail::error, &Fail::frames); break;
   case Kind::defer: all.members(statement, &Defer::body); break;
   case Kind::deferred_error: all.members(statement, &DeferredError::error); break;

@@ -172,15 +172,22 @@ struct DeferredError : StatementOf<Kind::deferred_error> {
   Type declared = nullptr;
 };
 
+/// A local that an `errdefer` consumes, and that a `Return` gives back. It moves into the result only once
+/// the return has passed the `errdefer`, which therefore still runs if the exit turns into a failure before
+/// that.
+struct LatePart {
+  const Defer* after = nullptr;
+  Operand source;
+  std::vector<Step> gap; ///< leads from the result to the constant that stands in for it until then
+};
+
 /// A success. Every function body ends in an exit.
 struct Return : StatementOf<Kind::return_from> {
   Operand value;
   /// The scopes that wait for their tasks, as the return is in their tail position: this many of the
   /// innermost enclosing `Parallel`s. The others cancel first.
   std::uint32_t waiting_scopes = 0;
-  /// If set, `value` is a local that this `errdefer` consumes. It is moved only once the return has passed
-  /// the `errdefer`, which therefore still runs if the exit turns into a failure before that.
-  const Defer* moved_after = nullptr;
+  std::vector<LatePart> late_parts;
 };
 
 struct Frame {

@@ -68,7 +68,7 @@ struct Place {
 
 /// Read by the operand's type: an integer, float, Bool, Char, String, Unit, a byte string (`Array<u8, N>`),
 /// or a small number for a numeric type parameter. A `Never` or Unit constant of any other type is
-/// unreachable.
+/// unreachable, or is the gap of a `LatePart`.
 struct Constant {
   std::uint64_t magnitude = 0;
   bool negative = false;
@@ -135,6 +135,8 @@ struct Value {
   /// On a call: the next statement is an `If` that propagates every error, so unwinding needs no test of its
   /// own.
   bool is_checked_next = false;
+  /// On an aggregate: a `LatePart` completes it, and until then nothing need consume it for its own sake.
+  bool has_gap = false;
   std::uint32_t variant = 0;
   Type type = nullptr;
   Span span;
