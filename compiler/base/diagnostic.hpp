@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/limits.hpp"
 #include "base/span.hpp"
 
 #include <cstddef>
@@ -41,6 +42,8 @@ public:
   Diagnostic& warning(std::string_view code, Span span, std::string message);
 
   [[nodiscard]] std::size_t error_count() const { return error_count_; }
+  /// From here on, errors go without the hints that take a search of the whole program.
+  [[nodiscard]] bool is_flooded() const { return error_count_ > limits::errors_with_hints; }
   /// In source order, without repeats of one code at one place.
   [[nodiscard]] std::vector<Diagnostic> sorted() const;
 

@@ -17,6 +17,10 @@ inline constexpr unsigned nesting = 256;
 inline constexpr unsigned chain_links = 10'000;
 /// Syntax errors reported for one file.
 inline constexpr unsigned syntax_errors = 100;
+/// Errors that get a "did you mean", a call chain and the like. The later ones are reported without.
+inline constexpr std::size_t errors_with_hints = 100;
+/// Fields that the patterns of one function leave out.
+inline constexpr std::size_t omitted_fields = 1'000'000;
 /// Parts of one type, written out in full.
 inline constexpr unsigned type_size = 1'000;
 /// Bytes in one value, not counting what it keeps on the heap.
@@ -27,6 +31,8 @@ inline constexpr unsigned tuple_items = 12;
 inline constexpr int dependency_depth = 1'000;
 /// Steps spent on deciding whether one `match` is exhaustive.
 inline constexpr std::size_t exhaustiveness_steps = 5'000'000;
+/// Different values that `errdefer`s still cover while their `return`s pass the same cleanup.
+inline constexpr int held_returns = 100;
 /// Copies of generic functions in one program.
 inline constexpr std::size_t instances = 100'000;
 

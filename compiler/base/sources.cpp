@@ -21,14 +21,12 @@ const SourceFile& Sources::add(std::string path, std::string name, std::string t
   file.text = std::move(text);
   file.begin = begin;
   file.line_starts.push_back(0);
-  const char* const bytes = file.text.data();
-  const auto size = static_cast<std::uint32_t>(file.text.size());
-  for (std::uint32_t offset = 0; offset < size; ++offset) {
-    if (bytes[offset] == '\n')
-      file.line_starts.push_back(offset + 1);
-    else if (is_continuation_byte(bytes[offset]))
-      file.continuation_bytes.push_back(offset);
-  }
+  const std::string_view bytes = file.text;
+  for (std::size_t end = bytes.find('\n'); end != std::string_view::npos; end = bytes.find('\n', end + 1))
+    file.line_starts.push_back(static_cast<std::uint32_t>(end + 1));
+  for (std::size_t offset = ascii_prefix(bytes); offset < bytes.size(); ++offset)
+    if (is_continuation_byte(bytes[offset]))
+      file.continuation_bytes.push_back(static_cast<std::uint32_t>(offset));
   return file;
 }
 

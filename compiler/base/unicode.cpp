@@ -26,13 +26,17 @@ Character first_character(std::string_view text) {
   return {value, static_cast<std::size_t>(cursor - begin), true};
 }
 
+std::size_t ascii_prefix(std::string_view text) {
+  constexpr std::uint64_t high_bits = 0x8080'8080'8080'8080;
+  std::size_t size = 0;
+  while (text.size() - size >= 8 && (llvm::support::endian::read64le(&text[size]) & high_bits) == 0)
+    size += 8;
+  return size;
+}
+
 std::size_t find_invalid_utf8(std::string_view text) {
   const llvm::UTF8* const begin = bytes_of(text);
-  const llvm::UTF8* cursor = begin;
-  // Most source is ASCII, which is far quicker to tell eight bytes at a time.
-  constexpr std::uint64_t high_bits = 0x8080'8080'8080'8080;
-  while (begin + text.size() - cursor >= 8 && (llvm::support::endian::read64le(cursor) & high_bits) == 0)
-    cursor += 8;
+  const llvm::UTF8* cursor = begin + ascii_prefix(text);
   if (llvm::isLegalUTF8String(&cursor, begin + text.size()) != 0) return std::string_view::npos;
   return static_cast<std::size_t>(cursor - begin);
 }

@@ -16,6 +16,9 @@ struct Character {
   bool valid = false;
 };
 
+/// The size of a start of `text` that is all ASCII. Most source is, and that is quick to tell.
+std::size_t ascii_prefix(std::string_view text);
+
 /// The UTF-8 character that `text`, which is not empty, starts with. An invalid one takes one byte.
 Character first_character(std::string_view text);
 /// The offset of the first byte that is not UTF-8, or `npos`.

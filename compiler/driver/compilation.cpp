@@ -2,19 +2,25 @@
 
 #include "driver/foreign.hpp"
 #include "flow/check.hpp"
+#include "flow/foreign_loans.hpp"
 #include "ir/lower.hpp"
 #include "sema/program.hpp"
 
 namespace collet::driver {
 
-Compilation::Compilation(const ModuleRequest& request, SourceReader& reader)
+Compilation::Compilation(const ModuleRequest& request, SourceReader& reader, Purpose purpose)
     : modules_(load_modules(request, reader, sources_, arena_, diagnostics_)) {
   if (!modules_.has_entry) return;
   // Each stage passes over what an earlier one rejected, so that independent errors are all reported.
   checked_ = sema::analyse(modules_.all, {modules_.prelude, modules_.entry, request.whole_standard_library},
                            diagnostics_);
-  program_ = ir::lower(*checked_, diagnostics_);
-  flow::check(*program_, diagnostics_);
+  const bool has_foreign_classes = flow::has_foreign_classes(*checked_);
+  const bool needs_bodies = purpose == Purpose::generate || has_foreign_classes;
+  flow::Checker flow(*checked_, diagnostics_);
+  program_ = ir::lower(
+      *checked_, needs_bodies ? ir::Bodies::kept : ir::Bodies::dropped,
+      [&](std::span<ir::Function* const> functions) { flow.check(functions); }, diagnostics_);
+  if (has_foreign_classes) flow::check_foreign_loans(*program_, diagnostics_);
   ir::check_instances(*program_, diagnostics_);
   emit::check_exports(*program_, diagnostics_);
 }

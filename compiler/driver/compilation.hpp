@@ -8,12 +8,15 @@
 
 namespace collet::driver {
 
+/// A program that is only checked needs each function's IR for just a moment, and so far less memory.
+enum class Purpose : std::uint8_t { check, generate };
+
 /// The pipeline from source text to C++. Its only input is `reader`, and it writes nothing.
 /// The stages recurse over the program, so run it on a stack of `compiler_stack_bytes`.
 class Compilation {
 public:
   /// Loads and checks the program.
-  Compilation(const ModuleRequest& request, SourceReader& reader);
+  Compilation(const ModuleRequest& request, SourceReader& reader, Purpose purpose = Purpose::generate);
   ~Compilation();
   Compilation(const Compilation&) = delete;
   Compilation& operator=(const Compilation&) = delete;
@@ -26,6 +29,7 @@ public:
   /// A library if the program has exports and no `main`.
   [[nodiscard]] emit::Product natural_product() const;
 
+  /// Needs `Purpose::generate`.
   /// Nothing if the program was rejected, or lacks what the product starts from, which is then reported.
   std::optional<emit::Output> generate(const emit::Options& options);
 

@@ -1,10 +1,10 @@
 #include "driver/commands.hpp"
 #include "driver/compilation.hpp"
+#include "driver/heap.hpp"
 
 #include <array>
 #include <csignal>
 #include <cstdlib>
-#include <malloc.h>
 #include <pthread.h>
 #include <string_view>
 #include <unistd.h>
@@ -32,6 +32,7 @@ void announce_crashes() {
 
 [[noreturn]] void* compile_and_exit(void* arguments) {
   announce_crashes();
+  collet::driver::prepare_heap();
   std::_Exit(collet::driver::execute(*static_cast<const std::vector<std::string>*>(arguments)));
 }
 
@@ -39,11 +40,6 @@ void announce_crashes() {
 
 int main(int argc, char** argv) {
   std::vector<std::string> arguments(argv + std::min(argc, 1), argv + argc);
-#ifdef M_ARENA_MAX
-  // Only one thread does much work, and a second arena would grow by a system call for every few pages.
-  ::mallopt(M_ARENA_MAX, 1);
-  ::mallopt(M_TOP_PAD, 4 << 20);
-#endif
   // An ignored SIGCHLD is inherited, and would hide the C++ compiler's exit status.
   std::signal(SIGCHLD, SIG_DFL);
 

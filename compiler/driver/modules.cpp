@@ -11,6 +11,7 @@
 #include <optional>
 #include <span>
 #include <unordered_map>
+#include <unordered_set>
 
 namespace collet::driver {
 namespace {
@@ -154,13 +155,15 @@ private:
     }
     const Span span = path.front().span.to(path.back().span);
     trail_.push_back({from, span});
+    on_trail_.insert(from);
     const auto found =
         find({is_standard ? standard_ : program_, path.subspan(is_standard ? 1 : 0), join(path, "."), span});
     if (found) {
       // Names resolve across a cycle too, so the import stays and causes no further errors.
       modules_.all[from].imports.emplace(&import, *found);
-      if (!is_standard) report_cycle_through(*found);
+      if (!is_standard && on_trail_.contains(*found)) report_cycle_through(*found);
     }
+    on_trail_.erase(from);
     trail_.pop_back();
   }
 
@@ -235,7 +238,6 @@ private:
 
   void report_cycle_through(std::size_t module) {
     const auto first = std::ranges::find(trail_, module, &Step::from);
-    if (first == trail_.end()) return;
     const std::string& name = modules_.all[module].name;
     Diagnostic& error = diagnostics_.error("import-cycle", trail_.back().span,
                                            fmt::format("the module `{}` imports itself", name));
@@ -258,6 +260,7 @@ private:
   /// By path; no module if the file was reported.
   std::unordered_map<std::string, std::optional<std::size_t>> known_;
   std::vector<Step> trail_;
+  std::unordered_set<std::size_t> on_trail_; ///< its modules
 };
 
 } // namespace

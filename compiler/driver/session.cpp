@@ -55,7 +55,9 @@ void print_diagnostics(const std::vector<Diagnostic>& diagnostics, const Sources
 
 Session::Session(const Path& file, const Options& options, std::optional<std::string> root_folder)
     : file_(file), root_folder_(std::move(root_folder)), options_(options),
-      installation_(Installation::find()), compilation_(request(), reader_) {}
+      installation_(Installation::find()),
+      compilation_(request(), reader_,
+                   options.command == Command::check ? Purpose::check : Purpose::generate) {}
 
 ModuleRequest Session::request() const {
   return {file_,

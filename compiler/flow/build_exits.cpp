@@ -1,6 +1,7 @@
 // Cleanup. An exit is an edge into the innermost frame; when a frame closes, its cleanup is built once for
 // each destination, and leads on into the frame below.
 
+#include "base/limits.hpp"
 #include "flow/builder.hpp"
 #include "ir/exits.hpp"
 
@@ -18,9 +19,16 @@ constexpr std::size_t copied_defer_depth = 2;
 BlockId Builder::entry_for(Exit exit) {
   if (exit.kind == ExitKind::panic && pending_defers_ == 0) return none;
   Frame& top = frames_.back();
-  std::vector<PendingExit>& exits = top.scope && !exit.has_waited ? top.exits_before_wait : top.exits;
-  const auto found = std::ranges::find(exits, exit, &PendingExit::exit);
-  return found != exits.end() ? found->block : exits.emplace_back(PendingExit{exit, new_block()}).block;
+  PendingExits& exits = top.scope && !exit.has_waited ? top.exits_before_wait : top.exits;
+  const auto* const found = std::ranges::find(exits, exit, &PendingExit::exit);
+  if (found != exits.end()) return found->block;
+  // Each of these gets its own copy of all the cleanup that it passes.
+  const auto is_held = [](const PendingExit& other) { return other.exit.held != nullptr; };
+  if (exit.held && (has_too_many_exits_ || std::ranges::count_if(exits, is_held) >= limits::held_returns)) {
+    if (!std::exchange(has_too_many_exits_, true)) misuse_.too_many_held_returns(*exit.held->front().first);
+    return none;
+  }
+  return exits.emplace_back(PendingExit{exit, new_block()}).block;
 }
 
 void Builder::leave(Exit exit, Reason reason, Span span) {
@@ -72,6 +80,7 @@ void Builder::wait_for_tasks(const OpenScope& scope, const Exit& exit) {
 }
 
 void Builder::wait_in_top_frame() {
+  if (frames_.back().exits_before_wait.empty()) return;
   const BlockId falling = current_;
   for (PendingExit pending : std::exchange(frames_.back().exits_before_wait, {})) {
     start(pending.block);
@@ -83,9 +92,9 @@ void Builder::wait_in_top_frame() {
 }
 
 /// Removes the top frame. `pass` builds its cleanup for one destination, and may end the path there.
-void Builder::close_frame(const std::function<void(Exit&)>& pass, Exit fall) {
+void Builder::close_frame(llvm::function_ref<void(Exit&)> pass, Exit fall) {
   wait_in_top_frame();
-  std::vector<PendingExit> exits = std::move(frames_.back().exits);
+  PendingExits exits = std::move(frames_.back().exits);
   frames_.pop_back();
   const BlockId falling = current_;
   for (PendingExit& pending : exits) {
@@ -104,7 +113,7 @@ void Builder::close_frames(std::size_t depth, Span end, Exit fall) {
       close_defer(fall);
       continue;
     }
-    const std::vector<SlotId> locals = std::move(frames_.back().locals);
+    const auto locals = std::move(frames_.back().locals);
     close_frame(
         [&](const Exit& exit) {
           for (auto local = locals.rbegin(); local != locals.rend(); ++local)

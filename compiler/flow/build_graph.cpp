@@ -12,7 +12,11 @@ Builder::Builder(const ir::Function& function, Shapes& shapes, const FindCapture
     : function_(function), shapes_(shapes), find_capture_uses_(find_capture_uses),
       misuse_(function, graph_, shapes, diagnostics) {
   graph_.slots.reserve(function.locals.size() + 4);
-  graph_.events.reserve(function.locals.size() * 4);
+  const std::size_t likely_count = function.locals.size() * 4 + 8;
+  graph_.events.reserve(likely_count);
+  graph_.blocks.reserve(likely_count);
+  graph_.edges.reserve(likely_count);
+  graph_.order.reserve(likely_count);
   for (const ir::Local& local : function.locals) {
     const bool is_parameter = graph_.slots.size() < function.parameter_count;
     const Shape shape = local.role == ir::Role::plain ? shapes.of(local.type) : Shape{};

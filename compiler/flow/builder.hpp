@@ -6,8 +6,11 @@
 #include "flow/build.hpp"
 #include "flow/misuse.hpp"
 
+#include <llvm/ADT/DenseMap.h>
+#include <llvm/ADT/STLFunctionalExtras.h>
+#include <llvm/ADT/SmallVector.h>
+
 #include <set>
-#include <unordered_map>
 
 namespace collet::flow {
 
@@ -36,6 +39,8 @@ struct PendingExit {
   BlockId block = none;
 };
 
+using PendingExits = llvm::SmallVector<PendingExit, 2>;
+
 /// A parallel block that is being built.
 struct OpenScope {
   const ir::Parallel* statement = nullptr;
@@ -46,11 +51,11 @@ struct OpenScope {
 /// A stretch of code whose exits all run the same cleanup. Each destination gets one copy of that cleanup,
 /// however many exits head there.
 struct Frame {
-  std::vector<SlotId> locals;
+  llvm::SmallVector<SlotId, 6> locals;
   const ir::Defer* defer = nullptr;
   const OpenScope* scope = nullptr; ///< set if it is directly in a parallel block
-  std::vector<PendingExit> exits;
-  std::vector<PendingExit> exits_before_wait;
+  PendingExits exits;
+  PendingExits exits_before_wait;
 };
 
 class Builder {
@@ -90,7 +95,7 @@ private:
   void replace(const Exit& exit, BlockId to, Reason reason, Span span);
   void wait_for_tasks(const OpenScope& scope, const Exit& exit);
   void wait_in_top_frame();
-  void close_frame(const std::function<void(Exit&)>& pass, Exit fall = {});
+  void close_frame(llvm::function_ref<void(Exit&)> pass, Exit fall = {});
   void close_frames(std::size_t depth, Span end, Exit fall = {});
   void close_defer(Exit fall);
   void pass_defer(const ir::Defer& defer, Exit& exit);
@@ -163,12 +168,12 @@ private:
   SlotId operands_ = none;
   SlotId result_ = none;
   SlotId caller_ = none;
-  std::unordered_map<const ir::Statement*, SlotId> holders_;
-  std::unordered_map<SlotId, Referent> referents_;
+  llvm::SmallDenseMap<const ir::Statement*, SlotId, 8> holders_;
+  llvm::SmallDenseMap<SlotId, Referent, 8> referents_;
   std::set<HeldParts> held_parts_;
 
   BlockId current_ = none; ///< none in unreachable code
-  std::vector<Frame> frames_;
+  llvm::SmallVector<Frame, 16> frames_;
   const OpenScope* direct_scope_ = nullptr;
   std::uint32_t scope_depth_ = 0;
   std::uint32_t loop_depth_ = 0;
@@ -177,7 +182,8 @@ private:
   std::vector<const ir::Defer*> running_defers_;
   std::vector<SlotId> closing_scopes_; ///< whose own defers are among those
   bool has_new_state_ = false;         ///< since the last edge for a panic
-  bool has_value_ = false;             ///< `operands_` holds something
+  bool has_too_many_exits_ = false;
+  bool has_value_ = false; ///< `operands_` holds something
 };
 
 } // namespace collet::flow

@@ -5,14 +5,12 @@
 namespace collet::flow {
 namespace {
 
-constexpr unsigned field_bits = 30;
-constexpr std::uint64_t field_mask = (std::uint64_t{1} << field_bits) - 1;
+constexpr unsigned subject_bits = 32;
 /// Uniting smaller sets is cheaper than remembering the result.
 constexpr std::uint32_t remembered_size = 24;
 
-std::uint64_t key_of(Fact fact) {
-  return static_cast<std::uint64_t>(fact.relation) << (2 * field_bits) |
-         std::uint64_t{fact.subject} << field_bits | fact.detail;
+std::uint64_t key_of(Relation relation, std::uint32_t subject) {
+  return static_cast<std::uint64_t>(relation) << subject_bits | subject;
 }
 
 } // namespace
@@ -46,16 +44,46 @@ FactSet Facts::erase(FactSet set, std::uint64_t low, unsigned width) {
                             : rebuild(set, erase(node.left, low, width), node.right);
 }
 
-FactSet Facts::with(FactSet set, Fact fact) { return unite_nodes(set, add({key_of(fact), 0, 0, 1, 0})); }
+FactSet Facts::details(FactSet set, Relation relation, std::uint32_t subject) const {
+  const std::uint64_t key = key_of(relation, subject);
+  const Node* node = &nodes_[set];
+  while (node->width != 0 && node->covers(key))
+    node = &nodes_[node->is_right(key) ? node->right : node->left];
+  return node->width == 0 && node->low == key ? node->left : 0;
+}
 
-FactSet Facts::without(FactSet set, Fact fact) { return erase(set, key_of(fact), 0); }
+FactSet Facts::subject_leaf(std::uint64_t key, FactSet details) {
+  return details == 0 ? 0 : add({key, details, 0, nodes_[details].size, 0});
+}
+
+/// The subject is in the set.
+FactSet Facts::replace_details(FactSet set, std::uint64_t key, FactSet details) {
+  const Node node = nodes_[set];
+  if (node.width == 0) return subject_leaf(key, details);
+  return node.is_right(key) ? rebuild(set, node.left, replace_details(node.right, key, details))
+                            : rebuild(set, replace_details(node.left, key, details), node.right);
+}
+
+FactSet Facts::with(FactSet set, Fact fact) {
+  return unite_nodes(set, subject_leaf(key_of(fact.relation, fact.subject), add({fact.detail, 0, 0, 1, 0})));
+}
+
+FactSet Facts::with_details_of(FactSet set, Relation relation, std::uint32_t from, std::uint32_t to) {
+  return unite_nodes(set, subject_leaf(key_of(relation, to), details(set, relation, from)));
+}
+
+FactSet Facts::without(FactSet set, Fact fact) {
+  const FactSet before = details(set, fact.relation, fact.subject);
+  const FactSet after = erase(before, fact.detail, 0);
+  return after == before ? set : replace_details(set, key_of(fact.relation, fact.subject), after);
+}
 
 FactSet Facts::without(FactSet set, Relation relation, std::uint32_t subject) {
-  return erase(set, key_of({relation, subject, 0}), field_bits);
+  return erase(set, key_of(relation, subject), 0);
 }
 
 FactSet Facts::without(FactSet set, Relation relation) {
-  return erase(set, key_of({relation, 0, 0}), 2 * field_bits);
+  return erase(set, key_of(relation, 0), subject_bits);
 }
 
 FactSet Facts::unite(FactSet left, FactSet right) {
@@ -64,7 +92,7 @@ FactSet Facts::unite(FactSet left, FactSet right) {
   const std::uint64_t pair = std::uint64_t{left} << 32U | right;
   if (const auto found = unions_.find(pair); found != unions_.end()) return found->second;
   const FactSet result = unite_nodes(left, right);
-  unions_.emplace(pair, result);
+  unions_.try_emplace(pair, result);
   return result;
 }
 
@@ -74,7 +102,11 @@ FactSet Facts::unite_nodes(FactSet left, FactSet right) {
   const Node first = nodes_[left];
   const Node second = nodes_[right];
   if (first.width == second.width && first.low == second.low) {
-    if (first.width == 0) return left;
+    if (first.width == 0) {
+      const FactSet both = unite(first.left, second.left);
+      if (both == first.left) return left;
+      return both == second.left ? right : subject_leaf(first.low, both);
+    }
     const FactSet lower = unite(first.left, second.left);
     const FactSet upper = unite(first.right, second.right);
     // Sharing all of `right` makes later unions with its descendants cheap.
@@ -103,20 +135,17 @@ bool Facts::contains(FactSet set, Fact fact) const {
   return first(set, fact.relation, fact.subject, fact.detail) == fact.detail;
 }
 
-std::optional<Fact> Facts::next(FactSet set, Fact fact) const {
-  const Node* leaf = lower_bound(set, key_of(fact));
-  if (!leaf || leaf->low >> (2 * field_bits) != static_cast<std::uint64_t>(fact.relation))
-    return std::nullopt;
-  return Fact{fact.relation, static_cast<std::uint32_t>(leaf->low >> field_bits & field_mask),
-              static_cast<std::uint32_t>(leaf->low & field_mask)};
+std::optional<Fact> Facts::next(FactSet set, Relation relation, std::uint32_t subject) const {
+  const Node* leaf = lower_bound(set, key_of(relation, subject));
+  if (!leaf || leaf->low >> subject_bits != static_cast<std::uint64_t>(relation)) return std::nullopt;
+  return Fact{relation, static_cast<std::uint32_t>(leaf->low),
+              static_cast<std::uint32_t>(lower_bound(leaf->left, 0)->low)};
 }
 
 std::optional<std::uint32_t> Facts::first(FactSet set, Relation relation, std::uint32_t subject,
                                           std::uint32_t least) const {
-  const std::uint64_t key = key_of({relation, subject, least});
-  const Node* leaf = lower_bound(set, key);
-  if (!leaf || (leaf->low ^ key) >> field_bits != 0) return std::nullopt;
-  return static_cast<std::uint32_t>(leaf->low & field_mask);
+  const Node* leaf = lower_bound(details(set, relation, subject), least);
+  return leaf ? std::optional(static_cast<std::uint32_t>(leaf->low)) : std::nullopt;
 }
 
 } // namespace collet::flow

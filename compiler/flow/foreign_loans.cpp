@@ -196,11 +196,14 @@ private:
 
 } // namespace
 
-void check_foreign_loans(const ir::Program& program, Diagnostics& diagnostics) {
-  const auto is_foreign = [](const sema::TypeDeclaration& declaration) {
+bool has_foreign_classes(const sema::Program& program) {
+  return std::ranges::any_of(program.declarations, [](const sema::TypeDeclaration& declaration) {
     return declaration.has_attribute("foreign_class");
-  };
-  if (std::ranges::any_of(program.checked->declarations, is_foreign)) Loans(program, diagnostics).check();
+  });
+}
+
+void check_foreign_loans(const ir::Program& program, Diagnostics& diagnostics) {
+  Loans(program, diagnostics).check();
 }
 
 } // namespace collet::flow

@@ -28,6 +28,11 @@ public:
   [[nodiscard]] Range candidates(const Event& access) const;
   /// The next loan that is of another place or kind.
   [[nodiscard]] LoanId next_different(LoanId loan) const { return next_different_[loan]; }
+  /// The next loan that `access` may conflict with, given that it is harmless to `loan`.
+  [[nodiscard]] LoanId next_candidate(const Event& access, LoanId loan) const;
+  /// The first of the loans that tie a handle to its scope, which come last.
+  [[nodiscard]] LoanId first_scope_loan() const { return first_scope_loan_; }
+  [[nodiscard]] Range owned_by(SlotId owner) const { return {owned_[owner].begin, owned_[owner].end}; }
 
 private:
   struct Owned {
@@ -36,6 +41,8 @@ private:
     LoanId end = 0;
   };
 
+  const Graph& graph_;
+  LoanId first_scope_loan_ = none;
   std::vector<Owned> owned_;
   std::vector<LoanId> next_different_;
 };

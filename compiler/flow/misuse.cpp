@@ -1,5 +1,6 @@
 #include "flow/misuse.hpp"
 
+#include "base/limits.hpp"
 #include "flow/names.hpp"
 
 #include <algorithm>
@@ -168,6 +169,14 @@ void Misuse::check_instance(const ir::Callee& callee, Span span) {
         .here("it could make a function that keeps a closure which is only lent to it")
         .label(source.span, "this signature has a function type that borrows the type argument")
         .help("wrap the function in a record, and use that as the type argument");
+}
+
+void Misuse::too_many_held_returns(const ir::Defer& errdefer) {
+  diagnostics_
+      .error("limit-exceeded", errdefer.span,
+             fmt::format("more than {} different values are returned under an `errdefer` past the same code",
+                         limits::held_returns))
+      .help("split the function");
 }
 
 void Misuse::check_late_close(const ir::Defer& defer, const ir::Parallel& scope) {

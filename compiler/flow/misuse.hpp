@@ -22,6 +22,7 @@ public:
   void check_not_handles(const ir::Operand& subject);
   void check_conversion(const ir::Value& function_value);
   void check_instance(const ir::Callee& callee, Span span);
+  void too_many_held_returns(const ir::Defer& errdefer);
   void check_late_close(const ir::Defer& defer, const ir::Parallel& scope);
 
 private:

@@ -10,7 +10,7 @@ std::string name_of(const Slot& slot, std::span<const ir::Step> steps, sema::Typ
   for (const ir::Step& step : steps) {
     if (step.kind == ir::StepKind::variant_field || step.kind == ir::StepKind::error_field) break;
     if (step.kind == ir::StepKind::field)
-      text.append(".").append(types.fields(type)[step.index].name);
+      text.append(".").append(types.field(type, 0, step.index).name);
     else
       text += "[…]";
     type = step.type;

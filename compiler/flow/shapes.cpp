@@ -42,15 +42,13 @@ Shape Shapes::compute(Type type) {
 
 bool Shapes::is_free_variant(Type type, std::size_t variant, bool matches) {
   if (!type->declaration || is_declared_linear(type)) return false;
-  const auto is_free = [&](std::size_t which) {
-    return std::ranges::all_of(program_.types.fields(type, which), [&](const sema::FieldType& field) {
-      return of(field.type).duty == Duty::none;
-    });
-  };
-  if (matches) return is_free(variant);
-  for (std::size_t other = 0; other < type->declaration->variants.size(); ++other)
-    if (other != variant && !is_free(other)) return false;
-  return true;
+  const auto [entry, is_new] = bound_variants_.try_emplace(type);
+  std::vector<std::size_t>& bound = entry->second;
+  const auto has_duty = [&](const sema::FieldType& field) { return of(field.type).duty != Duty::none; };
+  for (std::size_t each = 0; is_new && each < type->declaration->variants.size(); ++each)
+    if (std::ranges::any_of(program_.types.fields(type, each), has_duty)) bound.push_back(each);
+  const bool is_bound = std::ranges::binary_search(bound, variant);
+  return matches ? !is_bound : bound.size() == (is_bound ? 1 : 0);
 }
 
 } // namespace collet::flow

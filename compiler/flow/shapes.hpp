@@ -3,6 +3,7 @@
 #include "sema/program.hpp"
 
 #include <optional>
+#include <unordered_map>
 #include <vector>
 
 namespace collet::flow {
@@ -35,7 +36,8 @@ private:
   Shape compute(sema::Type type);
 
   sema::Program& program_;
-  std::vector<std::optional<Shape>> known_; ///< by the type's id
+  std::vector<std::optional<Shape>> known_;                                 ///< by the type's id
+  std::unordered_map<sema::Type, std::vector<std::size_t>> bound_variants_; ///< those that have a duty
 };
 
 /// Whether the type is linear by its own declaration, whatever its parts are.

@@ -7,12 +7,16 @@
 
 #include <algorithm>
 #include <queue>
+#include <set>
+#include <unordered_map>
 
 namespace collet::flow {
 namespace {
 
 /// Naming a path takes a search of the graph, so this keeps a very wrong function cheap.
 constexpr std::size_t most_findings = 100;
+/// Up to this many loans go from holder to holder one by one. More are shared as one set.
+constexpr std::uint32_t few_loans = 8;
 
 class Solver {
 public:
@@ -20,6 +24,7 @@ public:
       : graph_(graph), solution_(solution), facts_(solution.facts), loans_(graph) {}
 
   void run() {
+    facts_.reserve(graph_.events.size() * 4);
     std::vector<FactSet> entering(graph_.blocks.size());
     enum class Visit : std::uint8_t { never, queued, done };
     std::vector<Visit> visits(graph_.blocks.size());
@@ -49,7 +54,7 @@ private:
   void step(const Event& event) {
     apply(event);
     const SlotId used = event.action == Action::carry ? event.other : event.slot;
-    if (graph_.slots[used].last_use == event_) drop_loans(used);
+    if (graph_.slots[used].last_use == event_) drop_loans(used, true);
   }
 
   void apply(const Event& event) {
@@ -108,8 +113,18 @@ private:
     if (graph_.loans[loan].kind == LoanKind::place) add({Relation::held_by, loan, holder});
   }
 
-  /// Of the loans that differ only in where they were made, one is enough.
+  [[nodiscard]] bool holds_many(SlotId holder) const {
+    return facts_.count(state_, Relation::holds, holder) > few_loans;
+  }
+
+  void share_loans(SlotId to, SlotId from) {
+    state_ = facts_.with_details_of(state_, Relation::holds, from, to);
+    add({Relation::shares, 0, to});
+  }
+
   void carry(SlotId to, SlotId from) {
+    if (holds_many(from)) return share_loans(to, from);
+    // Of the loans that differ only in where they were made, one is enough.
     for (auto loan = find(Relation::holds, from); loan;
          loan = facts_.first(state_, Relation::holds, from, loans_.next_different(*loan)))
       add_loan(to, *loan);
@@ -119,12 +134,16 @@ private:
     const Slot& cleared = graph_.slots[slot];
     if (cleared.is_moved) erase(Relation::moved, slot);
     if (cleared.duty != Duty::none || cleared.kind == SlotKind::operands) erase(Relation::owed, slot);
-    drop_loans(slot);
+    drop_loans(slot, cleared.kind == SlotKind::scope);
   }
 
-  void drop_loans(SlotId slot) {
+  /// A variable may be given a new value on as many paths as it has loans, so many loans are walked only if
+  /// this `is_final`. What lingers is harmless.
+  void drop_loans(SlotId slot, bool is_final) {
     if (!graph_.slots[slot].is_holder) return;
-    each_loan(slot, [&](LoanId loan) { state_ = facts_.without(state_, {Relation::held_by, loan, slot}); });
+    const FactSet before = std::exchange(state_, facts_.without(state_, {Relation::shares, 0, slot}));
+    if ((is_final && state_ == before) || !holds_many(slot))
+      each_loan(slot, [&](LoanId loan) { state_ = facts_.without(state_, {Relation::held_by, loan, slot}); });
     for (const Relation relation : {Relation::holds, Relation::stale, Relation::broken})
       erase(relation, slot);
   }
@@ -161,47 +180,74 @@ private:
   }
 
   void break_loans(const Event& event) {
-    const auto [begin, end] = loans_.candidates(event);
-    for (LoanId from = begin; from < end;) {
-      const std::optional<Fact> fact = facts_.next(state_, {Relation::held_by, from, 0});
-      if (!fact || fact->subject >= end) return;
-      const LoanId loan = fact->subject;
-      const SlotId holder = fact->detail;
-      const Conflict outcome = conflict(graph_, event, graph_.loans[loan]);
-      from = outcome == Conflict::harmless ? loans_.next_different(loan) : loan;
-      if (outcome == Conflict::harmless) continue;
-      const bool is_held = facts_.contains(state_, {Relation::holds, holder, loan});
-      state_ = facts_.without(facts_.without(state_, *fact), {Relation::holds, holder, loan});
-      if (!is_held || outcome == Conflict::detaches) continue;
-      if (graph_.slots[holder].kind == SlotKind::scope) {
-        // A task may be using its loan at any moment.
-        report({Problem::broken_loan, event_, event_, loan, holder}, {event.slot});
-      } else {
-        add({Relation::stale, holder, event_});
-        add({Relation::broken, holder, loan});
-      }
+    const LoanIndex::Range candidates = loans_.candidates(event);
+    if (candidates.begin == candidates.end) return;
+    for (LoanId from = candidates.begin; from < candidates.end;) {
+      const std::optional<Fact> fact = facts_.next(state_, Relation::held_by, from);
+      if (!fact || fact->subject >= candidates.end) break;
+      from = try_to_break(event, fact->subject, fact->detail);
     }
+    facts_.each(state_, Relation::shares, 0, [&](SlotId holder) {
+      std::optional<LoanId> loan = facts_.first(state_, Relation::holds, holder, candidates.begin);
+      while (loan && *loan < candidates.end)
+        loan = facts_.first(state_, Relation::holds, holder, try_to_break(event, *loan, holder));
+    });
+  }
+
+  /// Gives the loan to look at next.
+  LoanId try_to_break(const Event& event, LoanId loan, SlotId holder) {
+    const Conflict outcome = conflict(graph_, event, graph_.loans[loan]);
+    if (outcome == Conflict::harmless) return loans_.next_candidate(event, loan);
+    const bool is_held = facts_.contains(state_, {Relation::holds, holder, loan});
+    state_ = facts_.without(state_, {Relation::held_by, loan, holder});
+    state_ = facts_.without(state_, {Relation::holds, holder, loan});
+    if (!is_held || outcome == Conflict::detaches) return loan;
+    if (graph_.slots[holder].kind == SlotKind::scope) {
+      // A task may be using its loan at any moment.
+      report({Problem::broken_loan, event_, event_, loan, holder}, {event.slot});
+    } else {
+      add({Relation::stale, holder, event_});
+      add({Relation::broken, holder, loan});
+    }
+    return loan;
+  }
+
+  [[nodiscard]] bool leaves_scope(const Loan& loan, SlotId target) const {
+    return loan.kind == LoanKind::scope && graph_.slots[loan.owner].depth > graph_.slots[target].depth;
+  }
+
+  /// Whether `target` may take over every loan of `holder`.
+  [[nodiscard]] bool may_take_loans(SlotId target, SlotId holder) const {
+    const auto from = [&](LoanId least) { return facts_.first(state_, Relation::holds, holder, least); };
+    for (auto loan = from(loans_.first_scope_loan()); loan; loan = from(loans_.next_different(*loan)))
+      if (leaves_scope(graph_.loans[*loan], target)) return false;
+    const auto [begin, end] = loans_.owned_by(target);
+    return from(begin).value_or(end) >= end;
+  }
+
+  void store_loan(SlotId target, LoanId id) {
+    const Loan& loan = graph_.loans[id];
+    if (leaves_scope(loan, target))
+      report({.problem = Problem::escaping_handle, .event = event_, .loan = id}, {target});
+    else if (loan.owner == target && loan.kind == LoanKind::place)
+      report({.problem = Problem::escaping_loan, .event = event_, .loan = id}, {target});
+    else if (graph_.slots[target].is_holder)
+      add_loan(target, id);
   }
 
   void store(const Event& event) {
     check_usable(event.other);
     const Slot& target = graph_.slots[event.slot];
-    each_loan(event.other, [&](LoanId id) {
-      const Loan& loan = graph_.loans[id];
-      if (loan.kind == LoanKind::scope && graph_.slots[loan.owner].depth > target.depth)
-        report({.problem = Problem::escaping_handle, .event = event_, .loan = id}, {event.slot});
-      else if (loan.owner == event.slot && loan.kind == LoanKind::place)
-        report({.problem = Problem::escaping_loan, .event = event_, .loan = id}, {event.slot});
-      else if (target.is_holder)
-        add_loan(event.slot, id);
-    });
+    if (!holds_many(event.other) || !may_take_loans(event.slot, event.other))
+      each_loan(event.other, [&](LoanId id) { store_loan(event.slot, id); });
+    else if (target.is_holder)
+      share_loans(event.slot, event.other);
     if (target.duty != Duty::none) hand_over(event.slot, event.other);
     clear(event.other);
   }
 
   void hand_over(SlotId to, SlotId from) {
-    if (!graph_.slots[from].is_reported)
-      facts_.each(state_, Relation::owed, from, [&](EventId origin) { add({Relation::owed, to, origin}); });
+    if (!graph_.slots[from].is_reported) state_ = facts_.with_details_of(state_, Relation::owed, from, to);
     erase(Relation::owed, from);
   }
 
@@ -253,6 +299,10 @@ private:
   }
 
   void keep(const Event& event) {
+    // Many tasks may borrow through one view.
+    if (holds_many(event.slot) &&
+        !kept_.emplace(event.other, facts_.details(state_, Relation::holds, event.slot)).second)
+      return;
     each_loan(event.slot, [&](LoanId id) {
       const Loan& loan = graph_.loans[id];
       Slot& owner = graph_.slots[loan.owner];
@@ -278,6 +328,7 @@ private:
   Facts& facts_;
   LoanIndex loans_;
   std::unordered_map<EventId, Finding> lost_handles_;
+  std::set<std::pair<SlotId, FactSet>> kept_; ///< the sets of loans that each scope has seen
   BlockId block_ = none;
   EventId event_ = none;
   FactSet state_ = 0;

@@ -3,10 +3,17 @@
 #include "base/diagnostic.hpp"
 #include "ir/program.hpp"
 
+#include <llvm/ADT/STLFunctionalExtras.h>
+
 namespace collet::ir {
 
-/// Lowers every function that checked without errors. The result refers to `checked`.
-Program lower(sema::Program& checked, Diagnostics& diagnostics);
+/// Whether a function's statements and locals outlast its inspection.
+enum class Bodies : std::uint8_t { kept, dropped };
+
+/// Lowers every function that checked without errors. Each goes to `inspect` at once, while it is still in
+/// the processor's cache, with the bodies lifted out of it. The result refers to `checked`.
+Program lower(sema::Program& checked, Bodies bodies,
+              llvm::function_ref<void(std::span<Function* const>)> inspect, Diagnostics& diagnostics);
 
 /// Reports generic functions whose instantiation would never end, or would grow past the limits.
 void check_instances(const Program& program, Diagnostics& diagnostics);

@@ -244,6 +244,7 @@ void Lowerer::copy_if_changed(const Order::Entry& entry) {
 /// In `write(if c { a ++ b } else { "none" })` each branch gives a view. What it views would end with the
 /// branch, so that gets a temporary of the whole statement instead.
 void Lowerer::keep_viewed_values(Expression& argument) {
+  if (!sema::Types::holds_borrow(type_of(argument))) return;
   std::vector<Expression*> outcomes;
   add_outcomes(&argument, outcomes);
   for (Expression* outcome : outcomes) {
@@ -268,8 +269,7 @@ void Lowerer::keep_viewed_values(Expression& argument) {
 std::vector<Operand> Lowerer::arguments(std::span<const sema::Argument> given, bool copies_keys) {
   std::vector<Operand> result(given.size());
   std::vector<Value> views; // of each mutable view: the place, then the bounds
-  views.reserve(given.size());
-  std::vector<std::size_t> late;
+  llvm::SmallVector<std::size_t> late;
   Order order;
   for (std::size_t i = 0; i < given.size(); ++i) {
     Expression& argument = *given[i].value;
@@ -280,6 +280,7 @@ std::vector<Operand> Lowerer::arguments(std::span<const sema::Argument> given, b
       result[i] = {Use::inout, type, argument.span, place(argument, order), {}};
       late.push_back(i);
     } else if (is_mutable_view(type) && (is_new_view || sema::is_place(argument, types_))) {
+      views.reserve(given.size()); // `order` points into them
       locate_view(argument, views.emplace_back(), order);
       late.push_back(i);
     } else if (copies_keys && given[i].mode == sema::Mode::borrow && types_.is_copy(type) &&

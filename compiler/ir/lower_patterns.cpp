@@ -76,7 +76,7 @@ Place Lowerer::part(const sema::Pattern& pattern, std::size_t position, Place pl
       type = step.error = types_.resolve(pattern.errors)->arguments[0];
     }
     step.variant = pattern.variant;
-    step.type = types_.fields(type, pattern.variant)[position].type;
+    step.type = types_.field(type, pattern.variant, position).type;
   }
   place.steps.push_back(step);
   return place;

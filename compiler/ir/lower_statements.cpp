@@ -233,9 +233,7 @@ void Lowerer::discard(const sema::Discard& discard) {
   const LocalId result = save(value(dropped));
   Type type = function_.locals[result].type;
   std::vector<Type> declared = sema::members(type->arguments[1]);
-  std::erase_if(declared, [own = sema::members(function_.effects->errors())](Type each) {
-    return std::ranges::find(own, each) == own.end();
-  });
+  std::erase_if(declared, [&](Type each) { return !sema::has_member(function_.effects->errors(), each); });
   defers_.back().statement->can_fail |= !declared.empty();
   Branch& branch = branch_on_error(result, dropped.span);
   within(branch.then, dropped.span, [&] {

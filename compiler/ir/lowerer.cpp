@@ -6,6 +6,7 @@ namespace collet::ir {
 
 void Lowerer::run(const sema::Body& body) {
   function_.locals.clear();
+  function_.locals.reserve(usual_local_count);
   for (const sema::Capture& capture : body.captures)
     new_local(*capture.inner,
               capture.copies_if_it_can ? storage_of(*capture.inner) : storage_for(capture.inner->mode));
@@ -105,6 +106,7 @@ Callee Lowerer::callee(const sema::Function& function, const std::vector<Type>& 
 
 Callee Lowerer::lift(const sema::Body& body, Origin origin) {
   Function& lifted = lowering_.program.functions.emplace_back();
+  lowering_.batch.push_back(&lifted);
   lifted.origin = origin;
   lifted.source = function_.source;
   lifted.span = body.span;
@@ -119,7 +121,7 @@ Callee Lowerer::lift(const sema::Body& body, Origin origin) {
 }
 
 std::vector<Operand> Lowerer::captures(const sema::Body& body) {
-  std::vector<sema::Argument> given;
+  llvm::SmallVector<sema::Argument> given;
   for (const sema::Capture& capture : body.captures) {
     const bool is_copied = capture.copies_if_it_can && storage_of(*capture.inner) == Storage::value;
     given.push_back({capture.source, is_copied ? sema::Mode::value : capture.inner->mode});

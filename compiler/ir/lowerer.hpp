@@ -18,10 +18,12 @@ namespace collet::ir {
 struct Lowering {
   Program& program;
   Diagnostics& diagnostics;
-  std::vector<LocalId> locals; ///< by `Variable::id`
-  std::unordered_map<const sema::Function*, Function*> declared;
+  std::vector<LocalId> locals;     ///< by `Variable::id`
+  std::vector<Function*> declared; ///< by `sema::Function::id`
+  std::vector<Function*> batch;    ///< the latest declared function, and the bodies lifted out of it
 
   Function& function_of(const sema::Function& source);
+  void drop_batch();
 };
 
 inline Storage storage_for(sema::Mode mode) {
@@ -48,6 +50,8 @@ public:
 
 private:
   using Expression = const sema::Expression;
+  static constexpr std::size_t usual_block_size = 8;
+  static constexpr std::size_t usual_local_count = 16;
 
   /// Operands that are evaluated in turn, and used together afterwards. One that names a place is read only
   /// when it is used, so `settle` saves it in a temporary if something in between could tell the difference.
@@ -57,7 +61,7 @@ private:
       std::size_t position; ///< in the current block
       std::uint32_t time;
     };
-    std::vector<Entry> entries;
+    llvm::SmallVector<Entry, 4> entries;
   };
 
   struct History {
@@ -124,6 +128,7 @@ private:
   }
   template <class T> T& push(Span span) {
     T& statement = make<T>(span);
+    if (block_->statements.empty()) block_->statements.reserve(usual_block_size);
     block_->statements.push_back(&statement);
     return statement;
   }
@@ -266,12 +271,12 @@ private:
   bool has_errors_ = false;
 
   Block* block_ = nullptr;
-  std::vector<std::uint32_t> open_blocks_; ///< their numbers, innermost last
+  llvm::SmallVector<std::uint32_t, 16> open_blocks_; ///< their numbers, innermost last
   std::uint32_t block_count_ = 0;
-  std::vector<History> history_; ///< by local
+  llvm::SmallVector<History, 32> history_; ///< by local
   std::uint32_t time_ = 0;
-  std::vector<LocalId> temporaries_; ///< that end with the current statement
-  std::vector<const Statement*> loops_;
+  llvm::SmallVector<LocalId> temporaries_; ///< that end with the current statement
+  llvm::SmallVector<const Statement*> loops_;
   std::vector<Defer*> errdefers_;
   llvm::DenseMap<LocalId, llvm::SmallVector<Defer*, 1>> consumers_; ///< those of them that consume a local
   std::vector<OpenDefer> defers_;

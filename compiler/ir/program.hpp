@@ -322,7 +322,7 @@ struct Function {
   std::uint32_t capture_count = 0;
   Type result = nullptr;
   Type effects = nullptr;    ///< decides the calling convention; a task or listener always has `suspend`
-  std::optional<Block> body; ///< absent for an intrinsic, and if the source had errors
+  std::optional<Block> body; ///< absent for an intrinsic, if the source had errors, and if it was dropped
 };
 
 /// A place where `user`, or a body written in it, names a generic function.

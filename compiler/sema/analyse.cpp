@@ -1,7 +1,8 @@
-#include "base/graph.hpp"
 #include "base/limits.hpp"
 #include "sema/analysis.hpp"
 #include "sema/checker.hpp"
+
+#include <algorithm>
 
 namespace collet::sema {
 
@@ -16,12 +17,14 @@ void Analysis::run(const std::vector<ModuleSource>& sources, const Options& opti
   names.declare(sources, options.prelude);
   program.entry = &program.modules[options.entry];
   if (!find_prelude(program.modules[options.prelude])) return;
+  progress_.resize(program.functions.size());
+  references_.resize(program.functions.size());
   resolve_declarations();
   for (Function& function : program.functions) resolve_signature(function);
   for (Function& function : program.functions) {
     if (function.module->is_standard && !options.check_standard_library) continue;
     validate_signature(function);
-    progress_[&function] = Progress::queued;
+    progress_[function.id] = Progress::queued;
     queue_.push_back(&function);
   }
   for (; !queue_.empty(); queue_.pop_front()) check(*queue_.front());
@@ -69,18 +72,18 @@ bool Analysis::find_prelude(const Module& module) {
 }
 
 void Analysis::check(Function& function) {
-  if (progress_[&function] >= Progress::checking) return;
-  progress_[&function] = Progress::checking;
+  if (progress_[function.id] >= Progress::checking) return;
+  progress_[function.id] = Progress::checking;
   const std::size_t errors_before = diagnostics.error_count();
   if (!function.is_intrinsic()) Checker(*this, function).run();
   function.has_errors |= diagnostics.error_count() != errors_before;
-  progress_[&function] = Progress::checked;
+  progress_[function.id] = Progress::checked;
 }
 
 void Analysis::reach(Function& function, const Function& user, Span span, bool is_checked) {
   if (function.is_intrinsic()) return;
-  if (!user.module->is_standard) references_[&user].push_back(&function);
-  Progress& progress = progress_[&function];
+  if (!user.module->is_standard) references_[user.id].push_back(function.id);
+  Progress& progress = progress_[function.id];
   if (progress == Progress::unreached) {
     progress = Progress::queued;
     queue_.push_back(&function);
@@ -140,17 +143,16 @@ void Analysis::check_main() {
 
 /// A constant that needs its own value, even through functions, would never be computed.
 void Analysis::reject_constant_cycles() {
-  std::unordered_map<const Function*, std::size_t> numbers;
-  for (const Function& function : program.functions) numbers.emplace(&function, numbers.size());
-  Graph graph(numbers.size());
-  for (const auto& [user, used] : references_)
-    for (const Function* function : used) graph[numbers[user]].push_back(numbers[function]);
-  const std::vector<std::size_t> components = strongly_connected_components(graph);
+  const auto names_anything = [this](const Function& function) {
+    return function.kind == FunctionKind::constant && !references_[function.id].empty();
+  };
+  if (std::ranges::none_of(program.functions, names_anything)) return;
+  const std::vector<std::size_t> components = strongly_connected_components(references_);
   std::unordered_set<std::size_t> reported;
   for (Function& constant : program.functions) {
     if (constant.kind != FunctionKind::constant) continue;
-    const std::size_t number = numbers[&constant];
-    for (const std::size_t next : graph[number]) {
+    const std::size_t number = constant.id;
+    for (const std::size_t next : references_[number]) {
       if (components[next] != components[number] || !reported.insert(components[number]).second) continue;
       error("constant-cycle", constant.span, "the constant `{}` depends on its own value",
             constant.full_name())

@@ -2,6 +2,7 @@
 
 // The state that all parts of the checker share, and the order in which they run.
 
+#include "base/graph.hpp"
 #include "sema/effect_graph.hpp"
 #include "sema/names.hpp"
 
@@ -14,13 +15,20 @@ namespace collet::sema {
 /// Where a type is written: which module's names and which generics it sees.
 struct TypeContext {
   const Module* module = nullptr;
-  std::deque<Generic>* generics = nullptr;
+  LazyDeque<Generic>* generics = nullptr;
   /// In a function's parameters, `effects F` introduces `F`.
   bool may_add_effects = false;
 };
 
 /// What a value of a type is about to be used as, which limits what the type may hold.
 enum class Position : std::uint8_t { local, parameter, result, field, error_field, task_result, scope_value };
+
+/// What `check` makes of a set of errors.
+struct Propagation {
+  Type raised = nullptr;
+  bool needs_conversion = false;
+  bool may_be_cancelled = false;
+};
 
 class Analysis {
 public:
@@ -70,6 +78,9 @@ public:
   void validate_signature(Function& function);
   [[nodiscard]] std::vector<Owner> owners_of(Type type) const;
 
+  // ---- check_errors.cpp
+  Propagation propagation_of(Type errors);
+
   // ---- recursive_types.cpp
   void reject_infinite_types();
 
@@ -110,7 +121,7 @@ private:
   TypeDeclaration* find_type(const syntax::Path& path, const TypeContext& context);
   Type effect_parameter(syntax::Name name, const TypeContext& context);
 
-  void declare_generics(std::deque<Generic>& generics, const std::vector<syntax::Name>& written,
+  void declare_generics(LazyDeque<Generic>& generics, const std::vector<syntax::Name>& written,
                         const std::vector<syntax::Constraint>& constraints);
   std::vector<Field> resolve_fields(const std::vector<syntax::FieldDeclaration>& written,
                                     TypeDeclaration& owner);
@@ -127,15 +138,17 @@ private:
   std::uint64_t byte_size(Type type);
   bool validate_stored(Type type, Span span, std::string_view place);
 
-  std::unordered_map<const Function*, Progress> progress_;
+  std::vector<Progress> progress_; ///< by function
   std::deque<Function*> queue_;
-  std::unordered_map<const Function*, std::vector<const Function*>> references_;
+  Graph references_; ///< from each of the program's functions to those that it names
   /// Functions under `use error`, and whether a recursive call took them to be infallible.
   std::unordered_map<const Function*, bool> undecided_;
   std::unordered_set<const TypeDeclaration*> expanding_;
-  std::unordered_set<Type> well_formed_;
+  llvm::DenseSet<Type> well_formed_;
   std::unordered_map<const Function*, std::optional<Wide>> folded_;
-  std::unordered_map<Type, std::uint64_t> byte_sizes_;
+  llvm::DenseMap<Type, std::uint64_t> byte_sizes_;
+  llvm::DenseMap<Type, Propagation> propagations_;
+  llvm::DenseMap<std::pair<Type, unsigned>, bool> satisfied_; ///< the bounds that take a walk
   int demand_depth_ = 0;
 };
 

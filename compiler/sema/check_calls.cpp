@@ -23,7 +23,7 @@ std::string describe_parameters(const Function& function) {
 /// Arguments written after a type, as in `Vec<i32>.new()`, go to the function's generics of the same names.
 std::vector<Type> written_arguments(const Function& function, const Meaning& callee) {
   if (!callee.has_owner_arguments || !callee.declaration) return callee.arguments;
-  const std::deque<Generic>& owners = callee.declaration->generics;
+  const LazyDeque<Generic>& owners = callee.declaration->generics;
   if (callee.arguments.size() != owners.size()) return callee.arguments;
   std::vector<Type> arguments;
   for (const Generic& generic : function.generics) {
@@ -62,6 +62,7 @@ Expression* Checker::call(const syntax::Call& written, Type hint, bool is_checke
   CallSite site{written.span,      member ? member->name.span : callee.span, {},
                 written.arguments, meaning_of(*written.callee, nullptr),     hint,
                 is_checked};
+  site.given.reserve(written.arguments.size() + 1);
   for (const syntax::Expression* each : written.arguments) site.given.push_back({each});
 
   switch (site.callee.kind) {
@@ -142,10 +143,9 @@ Expression* Checker::method_call(Expression* receiver, syntax::Name name, CallSi
     site.given.insert(site.given.begin(), {nullptr, receiver, true});
     return call_one_of(methods, site);
   }
-  const std::vector<FieldType> fields = types_.fields(type);
   const bool is_choice = type->declaration && type->declaration->form == TypeForm::choice;
-  const auto same = is_choice ? fields.end() : std::ranges::find(fields, name.text, &FieldType::name);
-  if (same != fields.end() && (name.text != "clone" || same->type->is(TypeKind::function)))
+  const auto same = is_choice ? std::nullopt : Types::find_field(type, 0, name.text);
+  if (same && (name.text != "clone" || types_.field(type, 0, *same).type->is(TypeKind::function)))
     return call_value(field(receiver, name), site);
   if (name.text == "clone") return clone(receiver, site);
   if (type->has_invalid || analysis_.names.is_damaged(module_)) return abandon(site);
@@ -322,7 +322,7 @@ Call* Checker::prelude_call(std::string_view name, std::vector<Type> type_argume
 
 void Checker::validate_instance(const Function& function, std::vector<Type> arguments, Span span) {
   if (arguments.empty()) return;
-  const auto validate = [this, &function, arguments = std::move(arguments), span]() mutable {
+  auto validate = [this, &function, arguments = std::move(arguments), span]() mutable {
     for (Type& each : arguments) each = unifier_.known(each);
     if (std::ranges::any_of(arguments, [this](Type each) { return each->has_invalid || is_blamed(each); })) {
       function_.has_errors = true;
@@ -345,7 +345,7 @@ void Checker::validate_instance(const Function& function, std::vector<Type> argu
     for (Type each : arguments)
       if (!each->is(TypeKind::effects)) blame(each);
   };
-  postponed_.emplace_back(validate);
+  postponed_.emplace_back(std::move(validate));
 }
 
 } // namespace collet::sema

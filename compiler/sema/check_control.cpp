@@ -37,10 +37,10 @@ bool is_irrefutable(const Pattern* pattern) {
 }
 
 /// Adds the errors that an unguarded arm with this pattern takes in full.
-void add_handled(const Pattern& pattern, const Prelude& prelude, std::vector<Type>& handled) {
+void add_handled(const Pattern& pattern, const Prelude& prelude, llvm::DenseSet<Type>& handled) {
   if (pattern.kind == PatternKind::error) {
     if (std::ranges::all_of(pattern.parts, is_irrefutable))
-      std::ranges::copy(members(pattern.errors), std::back_inserter(handled));
+      for (Type member : members(pattern.errors)) handled.insert(member);
     return;
   }
   const bool is_err = pattern.kind == PatternKind::variant && pattern.type->is(prelude.result) &&
@@ -66,7 +66,7 @@ Enclosure Checker::leave() {
 }
 
 Enclosure* Checker::innermost(std::initializer_list<EnclosureKind> kinds) {
-  std::deque<Enclosure>& enclosures = frame().enclosures;
+  LazyDeque<Enclosure>& enclosures = frame().enclosures;
   for (auto each = enclosures.rbegin(); each != enclosures.rend(); ++each)
     if (std::ranges::find(kinds, each->kind) != kinds.end()) return &*each;
   return nullptr;
@@ -80,8 +80,9 @@ Block* Checker::sequence(std::vector<Expression*> statements, Expression* value,
 }
 
 Block* Checker::block(const syntax::Block& written, const Target& target, Enclosure* scope) {
-  const std::size_t outer_names = declared_.size();
+  const std::size_t outer_names = locals_.size();
   Block* result = sequence({}, nullptr, written.span);
+  result->statements.reserve(written.statements.size());
   bool diverges = false;
   for (const syntax::Expression* each : written.statements) {
     const bool is_last = each == written.statements.back();
@@ -130,10 +131,12 @@ Match* Checker::match_arms(const syntax::Match& written, const Target& target) {
       !is_place(*result->subject, types_) && !result->is_itemwise &&
       std::ranges::none_of(written.arms, [](const syntax::Arm& arm) { return views_rest(*arm.pattern); });
   Target each = target;
-  std::vector<Type> handled;
+  llvm::DenseSet<Type> handled;
+  result->arms.reserve(written.arms.size() + 1);
   for (const syntax::Arm& arm : written.arms) {
-    const std::size_t outer_names = declared_.size();
-    PatternContext context{!result->consumes, false, {}, {}, handled};
+    const std::size_t outer_names = locals_.size();
+    PatternContext context(!result->consumes);
+    context.handled = &handled;
     Pattern* tested = pattern(*arm.pattern, type, context);
     for (Variable* variable : context.bound) declare(variable);
     Expression* guard = arm.guard ? check(*arm.guard, types_.boolean) : nullptr;
@@ -260,7 +263,8 @@ Binding* Checker::bind(const syntax::Pattern& written, Expression* value, bool i
   const auto* variable = value->get<VariableUse>();
   const bool is_owned = !is_place(*value, types_) || (variable && variable->variable->mode == Mode::value);
   result->consumes = is_name || is_variable || (is_owned && !views_rest(written));
-  PatternContext context{!result->consumes, is_variable, {}, {}, {}};
+  PatternContext context(!result->consumes);
+  context.is_variable = is_variable;
   result->pattern =
       is_name ? binding_pattern(written.path[0], type, context) : pattern(written, type, context);
   for (Variable* each : context.bound) declare(each);
@@ -290,7 +294,7 @@ Expression* Checker::binding(const syntax::Binding& written) {
 Expression* Checker::defer(const syntax::Defer& written) {
   auto* result = make<Defer>(written.span, types_.unit);
   result->only_on_failure = written.only_on_failure;
-  const std::size_t outer_names = declared_.size();
+  const std::size_t outer_names = locals_.size();
   enter(EnclosureKind::defer, written.span).defer = result;
   result->body = statement(*written.body);
   leave();

@@ -99,7 +99,7 @@ Expression* Checker::adapt(Expression* value, Type to, bool checks_effects) {
   if (!unifier_.unify(from->result(), to->result(), span)) return mismatch(value, to);
   if (checks_effects && !unifier_.effects_fit(from->effects(), to->effects(), span)) {
     Type errors = unifier_.known(from->effects()->errors());
-    const bool has_own_errors = !std::ranges::all_of(members(errors), is_effect_parameter);
+    const bool has_own_errors = !has_only_effect_parameters(errors);
     Diagnostic& diagnostic =
         has_own_errors
             ? error("error-undeclared", span,

@@ -184,8 +184,9 @@ Expression* Checker::record(const syntax::Record& written, Type hint) {
 Expression* Checker::anonymous_record(const syntax::Record& written) {
   std::vector<FieldType> fields;
   std::vector<Expression*> values;
+  const NameIndex index;
   for (const syntax::Field& each : written.fields) {
-    if (std::ranges::find(fields, each.name.text, &FieldType::name) != fields.end()) {
+    if (index.find(fields, each.name.text)) {
       error("duplicate-name", each.name.span, "the field `{}` is given twice", each.name.text);
       continue;
     }
@@ -213,13 +214,14 @@ Expression* Checker::construct(Type type, std::uint32_t variant, const std::vect
   Operation* result = operation(Operator::aggregate, span, type, {});
   result->variant = variant;
   bool is_complete = !declaration || !declaration->item->damaged;
-  std::vector<bool> is_given(fields.size());
+  llvm::SmallVector<bool> is_given(fields.size());
+  result->positions.reserve(written.size());
+  result->operands.reserve(written.size());
   for (const syntax::Field& each : written) {
     // Fields usually come in their declared order.
     std::size_t position = result->operands.size();
     if (position >= fields.size() || fields[position].name != each.name.text)
-      position = static_cast<std::size_t>(std::ranges::find(fields, each.name.text, &FieldType::name) -
-                                          fields.begin());
+      position = Types::find_field(type, variant, each.name.text).value_or(fields.size());
     if (position < fields.size() && !is_given[position]) {
       is_given[position] = true;
       result->positions.push_back(static_cast<std::uint32_t>(position));
@@ -228,7 +230,8 @@ Expression* Checker::construct(Type type, std::uint32_t variant, const std::vect
     }
     infer(*each.value, types_.invalid);
     std::vector<std::string_view> candidates;
-    for (const FieldType& other : fields) candidates.push_back(other.name);
+    if (!analysis_.diagnostics.is_flooded())
+      for (const FieldType& other : fields) candidates.push_back(other.name);
     if (position < fields.size())
       error("duplicate-name", each.name.span, "the field `{}` is given twice", each.name.text);
     else if (!declaration || !declaration->item->damaged)

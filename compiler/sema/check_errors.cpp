@@ -13,6 +13,29 @@ bool contains(const std::vector<Type>& types, Type type) {
 
 } // namespace
 
+Propagation Analysis::propagation_of(Type errors) {
+  if (const auto known = propagations_.find(errors); known != propagations_.end()) return known->second;
+  Propagation result;
+  std::vector<Type> raised;
+  for (Type member : members(errors)) {
+    const TypeDeclaration* declaration = member->declaration;
+    // A send error has a plain twin in the prelude, or else is a panic.
+    if (declaration && declaration->has_attribute("spelled")) {
+      const Symbol* plain = names.find(*declaration->module, declaration->spelling());
+      declaration = plain && plain->type ? plain->type : prelude.panicked;
+      member = types.named(declaration);
+      result.needs_conversion = true;
+    }
+    result.may_be_cancelled |= declaration == prelude.cancelled;
+    if (declaration == prelude.cancelled || declaration == prelude.panicked)
+      result.needs_conversion = true;
+    else
+      raised.push_back(member);
+  }
+  result.raised = result.needs_conversion ? types.errors(raised) : types.errors({errors});
+  return propagations_[errors] = result;
+}
+
 void Checker::use_effects(const EffectUse& use, Frame* user) {
   if (!user) user = &frame();
   if (use.effects->mask == 0 && use.effects->open().empty()) return;
@@ -58,14 +81,14 @@ Type Checker::declared_errors() {
 bool Checker::may_fail() {
   if (frame().infers_errors || (frames_.size() == 1 && analysis_.awaits_default_errors(function_)))
     return true;
-  return !std::ranges::all_of(members(declared_errors()), is_effect_parameter);
+  return !has_only_effect_parameters(declared_errors());
 }
 
 void Checker::raise(Type errors, Span span, std::string_view what, bool can_be_caught) {
   errors = unifier_.known(errors);
   if (errors->is_empty_set() || errors->has_invalid) return;
-  const bool is_passed_on = std::ranges::all_of(members(errors), is_effect_parameter);
-  std::deque<Enclosure>& enclosures = frame().enclosures;
+  const bool is_passed_on = has_only_effect_parameters(errors);
+  LazyDeque<Enclosure>& enclosures = frame().enclosures;
   for (auto each = enclosures.rbegin(); each != enclosures.rend(); ++each) {
     if (each->catches && can_be_caught) return each->caught.push_back(errors);
     if (each->kind != EnclosureKind::defer) continue;
@@ -99,10 +122,10 @@ void Checker::report_undeclared(const std::vector<Type>& missing, Span span, std
   if (is_root) diagnostic.label(function_.span, "declared here");
   // A domain with exactly these errors is shorter to write, and goes on fitting when the domain grows.
   std::string name = to_string(errors);
-  for (const TypeDeclaration& declaration : analysis_.program.declarations)
-    if (declaration.aliased == errors && missing.size() > 1 &&
-        analysis_.names.find(module_, declaration.name))
-      name = declaration.name;
+  if (missing.size() > 1 && !analysis_.diagnostics.is_flooded())
+    for (const TypeDeclaration& declaration : analysis_.program.declarations)
+      if (declaration.aliased == errors && analysis_.names.find(module_, declaration.name))
+        name = declaration.name;
   Type own = types_.errors({declared_errors()});
   if (is_root && function_.kind != FunctionKind::function)
     diagnostic.help("a constant cannot fail: compute the value in `main`");
@@ -158,24 +181,10 @@ Expression* Checker::unwrap(Expression* operand, const syntax::Check* written, S
   auto* result = make<Check>(span, type->arguments[0]);
   result->operand = operand;
   result->frames = std::move(frames);
-  std::vector<Type> raised;
-  for (Type member : members(type->arguments[1])) {
-    const TypeDeclaration* declaration = member->declaration;
-    // A send error has a plain twin in the prelude, or else is a panic.
-    if (declaration && declaration->has_attribute("spelled")) {
-      const Symbol* plain = analysis_.names.find(*declaration->module, declaration->spelling());
-      declaration = plain && plain->type ? plain->type : prelude_.panicked;
-      member = types_.named(declaration);
-      result->needs_conversion = true;
-    }
-    if (declaration == prelude_.cancelled)
-      use_effect(effect::suspend, span, "`check` on a possible `Cancelled`");
-    if (declaration == prelude_.cancelled || declaration == prelude_.panicked)
-      result->needs_conversion = true;
-    else
-      raised.push_back(member);
-  }
-  errors = types_.errors(raised);
+  const Propagation propagation = analysis_.propagation_of(type->arguments[1]);
+  if (propagation.may_be_cancelled) use_effect(effect::suspend, span, "`check` on a possible `Cancelled`");
+  result->needs_conversion = propagation.needs_conversion;
+  errors = propagation.raised;
   return result;
 }
 
@@ -184,7 +193,7 @@ Expression* Checker::propagate(Expression* operand, const syntax::Check* written
   Expression* value = unwrap(operand, written, span, errors);
   auto* result = value->get<Check>();
   if (!result || value == operand) return value;
-  const std::deque<Enclosure>& enclosures = frame().enclosures;
+  const LazyDeque<Enclosure>& enclosures = frame().enclosures;
   const auto is_stopped = [](const Enclosure& each) {
     return each.catches || each.kind == EnclosureKind::defer;
   };
@@ -279,7 +288,7 @@ Expression* Checker::map_error(const syntax::MapError& written, Type hint) {
   PatternContext context;
   const std::array parts = {binding_pattern({"", written.span}, type->arguments[0], context),
                             binding_pattern(written.name, type->arguments[1], context)};
-  const std::size_t outer_names = declared_.size();
+  const std::size_t outer_names = locals_.size();
   declare(parts[err_variant]->variable);
   Type expected =
       hint && hint->is(prelude_.result) && !is_open(hint->arguments[1]) ? hint->arguments[1] : nullptr;

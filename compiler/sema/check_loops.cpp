@@ -22,7 +22,7 @@ void Checker::range_bounds(const syntax::Range& range, ForLoop& loop) {
 Expression* Checker::loop_body(const syntax::ForLoop& written, Variable*& element, Type type, bool borrows) {
   const syntax::Pattern& names = *written.pattern;
   const bool is_name = names.kind == syntax::PatternKind::name && names.path.size() == 1;
-  const std::size_t outer_names = declared_.size();
+  const std::size_t outer_names = locals_.size();
   element = new_variable(is_name ? names.path[0] : syntax::Name{"", names.span}, type);
   element->mode = borrows ? Mode::borrow : Mode::value;
   Binding* parts = nullptr;

@@ -44,20 +44,22 @@ Variable* Checker::new_variable(syntax::Name name, Type type) {
 }
 
 void Checker::declare(Variable* variable) {
-  locals_[variable->name].push_back({variable, frames_.size() - 1});
-  declared_.push_back(variable->name);
+  std::size_t& latest = latest_locals_[variable->name];
+  locals_.push_back({variable, frames_.size() - 1, latest});
+  latest = locals_.size();
   if (variable->is_parameter || !holds_capability(unifier_.known(variable->type))) return;
   error("capability-escapes", variable->span, "a capability cannot be bound to another name")
       .help("use the `cap` parameter itself; closures and tasks can capture it");
 }
 
 void Checker::forget_names(std::size_t count) {
-  for (; declared_.size() > count; declared_.pop_back()) locals_[declared_.back()].pop_back();
+  for (; locals_.size() > count; locals_.pop_back())
+    latest_locals_[locals_.back().variable->name] = locals_.back().shadowed;
 }
 
 const Local* Checker::find_local(std::string_view name) const {
-  const auto found = locals_.find(name);
-  return found == locals_.end() || found->second.empty() ? nullptr : &found->second.back();
+  const std::size_t latest = latest_locals_.lookup(name);
+  return latest == 0 ? nullptr : &locals_[latest - 1];
 }
 
 Expression* Checker::use(Variable* variable, Span span) {
@@ -109,9 +111,7 @@ Meaning Checker::case_by_type(std::string_view name, Type type) {
   };
   if (!type) return meaning;
   if (type->is(TypeKind::errors)) {
-    for (Type member : type->arguments)
-      if (member->declaration && member->declaration->spelling() == name)
-        return found(member, MeaningKind::type);
+    if (Type member = types_.find_member(type, name)) return found(member, MeaningKind::type);
   } else if (type->declaration && type->declaration->form == TypeForm::choice && !type->is(prelude_.result)) {
     if (const std::optional<std::uint32_t> variant = type->declaration->find_variant(name)) {
       meaning.variant = *variant;
@@ -204,21 +204,31 @@ Meaning Checker::member_of(Meaning base, syntax::Name name) {
     }
   }
   if (base.type) std::ranges::copy(analysis_.owners_of(base.type), std::back_inserter(owners));
-  std::vector<std::string_view> candidates;
   for (const Owner& owner : owners) {
     base.functions = analysis_.names.members(module_, owner, name.text);
     base.kind = MeaningKind::functions;
     base.has_owner_arguments = true;
     if (!base.functions.empty()) return base;
-    std::ranges::copy(analysis_.names.member_names(module_, owner), std::back_inserter(candidates));
   }
-  if (declaration)
+  std::vector<std::string_view> candidates;
+  for (const Owner& owner : owners)
+    std::ranges::copy(analysis_.names.member_names(module_, owner), std::back_inserter(candidates));
+  if (declaration && !analysis_.diagnostics.is_flooded())
     for (const Variant& variant : declaration->variants) candidates.push_back(variant.name);
   if (!analysis_.names.is_damaged(module_))
     suggest(error("unknown-name", name.span, "`{}` has no variant, function or constant called `{}`",
                   owner_name.empty() ? to_string(base.type) : std::string(owner_name), name.text),
             name.text, candidates);
   return of_kind(MeaningKind::invalid);
+}
+
+Meaning Checker::meaning_of(const syntax::Member& path) {
+  if (is_context(*path.base) || field_paths_.contains(&path)) return {};
+  Meaning base = meaning_of(*path.base, nullptr);
+  if (base.kind != MeaningKind::value) return member_of(std::move(base), path.name);
+  // Each link of a chain asks this again of the links before it.
+  if (path.base->kind == syntax::Kind::member) field_paths_.insert(&path);
+  return base;
 }
 
 Meaning Checker::meaning_of(Written& written, Type hint) {
@@ -229,9 +239,7 @@ Meaning Checker::meaning_of(Written& written, Type hint) {
     report_unknown(name->name);
     return of_kind(MeaningKind::invalid);
   }
-  if (const auto* member = written.get<syntax::Member>())
-    return is_context(*member->base) ? Meaning{}
-                                     : member_of(meaning_of(*member->base, nullptr), member->name);
+  if (const auto* member = written.get<syntax::Member>()) return meaning_of(*member);
   const auto* instantiation = written.get<syntax::Instantiation>();
   if (!instantiation) return {};
   Meaning meaning = meaning_of(*instantiation->base, nullptr);
@@ -245,8 +253,9 @@ Meaning Checker::meaning_of(Written& written, Type hint) {
 void Checker::report_unknown(syntax::Name name) {
   if (analysis_.names.is_damaged(module_)) return;
   Diagnostic& diagnostic = error("unknown-name", name.span, "there is nothing called `{}` here", name.text);
-  std::vector<std::string_view> candidates = declared_;
-  std::ranges::copy(analysis_.names.visible_names(module_), std::back_inserter(candidates));
+  std::vector<std::string_view> candidates = analysis_.names.visible_names(module_);
+  if (!analysis_.diagnostics.is_flooded())
+    for (const Local& local : locals_) candidates.push_back(local.variable->name);
   suggest(diagnostic, name.text, candidates);
   if (const std::string_view type = capability_called(name.text); !type.empty())
     diagnostic.help(
@@ -258,7 +267,7 @@ void Checker::report_unknown(syntax::Name name) {
     diagnostic.help("a method names `self` as its first parameter: `function Type.name(borrow self)`");
 }
 
-std::vector<Type> Checker::type_arguments(const std::deque<Generic>& generics, const std::vector<Type>& given,
+std::vector<Type> Checker::type_arguments(const LazyDeque<Generic>& generics, const std::vector<Type>& given,
                                           Span span) {
   std::vector<Type> arguments;
   std::size_t used = 0;

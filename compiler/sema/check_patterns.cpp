@@ -1,3 +1,4 @@
+#include "base/limits.hpp"
 #include "sema/checker.hpp"
 #include "sema/coverage.hpp"
 
@@ -57,19 +58,19 @@ Pattern* Checker::pattern(const syntax::Pattern& written, Type type, PatternCont
 }
 
 Pattern* Checker::binding_pattern(syntax::Name name, Type type, PatternContext& context) {
-  if (context.is_at_top && type->is(TypeKind::errors)) {
+  if (context.is_at_top && type->is(TypeKind::errors) && context.handled && !context.handled->empty()) {
     std::vector<Type> left = members(type);
-    std::erase_if(left, [&](Type member) {
-      return std::ranges::find(context.handled, member) != context.handled.end();
-    });
+    std::erase_if(left, [&](Type member) { return context.handled->contains(member); });
     if (!left.empty()) type = types_.errors(left);
   }
   if (context.borrows && type->is(TypeKind::view)) type = types_.view(type->arguments[0], false);
   Pattern* result = new_pattern(PatternKind::binding, name.span, type);
-  if (const auto twin = std::ranges::find(context.bound, name.text, &Variable::name);
-      twin != context.bound.end())
+  std::size_t& position = context.positions[name.text];
+  if (position >= context.bound.size() || context.bound[position]->name != name.text)
+    position = context.bound.size();
+  else
     error("duplicate-name", name.span, "`{}` is bound twice in this pattern", name.text)
-        .label((*twin)->span, "first bound here")
+        .label(context.bound[position]->span, "first bound here")
         .help("to compare two parts, give them two names and add `where a == b`");
   if (const auto shared = std::ranges::find(context.earlier, name.text, &Variable::name);
       shared != context.earlier.end()) {
@@ -97,6 +98,7 @@ Meaning Checker::meaning_of(const syntax::Path& path, Type hint) {
 }
 
 void Checker::report_unknown_case(syntax::Name name, Type type) {
+  if (analysis_.diagnostics.is_flooded()) return report_unknown(name);
   std::vector<std::string_view> cases;
   if (type->declaration && type->declaration->form == TypeForm::choice && !type->is(prelude_.result))
     for (const Variant& variant : type->declaration->variants) cases.push_back(variant.name);
@@ -195,29 +197,39 @@ Pattern* Checker::range_pattern(const syntax::Pattern& written, Type type) {
 
 void Checker::field_patterns(const syntax::Pattern& written, Type type, Pattern& result,
                              PatternContext& context) {
-  const std::vector<FieldType> fields = types_.fields(type, result.variant);
+  const std::size_t count = Types::field_count(type, result.variant);
+  const std::size_t omitted_before = omitted_fields_;
+  omitted_fields_ += count - std::min(count, written.field_names.size());
+  if (omitted_fields_ > limits::omitted_fields) {
+    if (omitted_before <= limits::omitted_fields)
+      error("limit-exceeded", written.span, "the patterns of this function leave out more than {} fields",
+            limits::omitted_fields)
+          .help("match on the fields that matter, rather than on the whole record");
+    result = *wrong_pattern(written, type, "", context);
+    return;
+  }
   const bool was_at_top = std::exchange(context.is_at_top, false);
-  result.parts.resize(fields.size());
+  result.parts.resize(count);
   for (std::size_t i = 0; i < written.field_names.size(); ++i) {
     const syntax::Name name = written.field_names[i];
-    const auto position =
-        static_cast<std::size_t>(std::ranges::find(fields, name.text, &FieldType::name) - fields.begin());
-    Pattern* part = pattern(*written.parts[i],
-                            position < fields.size() ? fields[position].type : types_.invalid, context);
-    if (position < fields.size() && !std::exchange(result.parts[position], part)) continue;
-    std::vector<std::string_view> candidates;
-    for (const FieldType& each : fields) candidates.push_back(each.name);
-    if (position < fields.size()) {
+    const std::optional<std::uint32_t> position = Types::find_field(type, result.variant, name.text);
+    Type own = position ? types_.field(type, result.variant, *position).type : types_.invalid;
+    Pattern* part = pattern(*written.parts[i], own, context);
+    if (position && !std::exchange(result.parts[*position], part)) continue;
+    if (position) {
       error("duplicate-name", name.span, "the field `{}` is matched twice", name.text);
       continue;
     }
     Diagnostic& diagnostic = error("unknown-name", name.span, "there is no field `{}` here", name.text);
+    const std::vector<std::string_view> candidates = field_names(type, result.variant);
     if (!candidates.empty())
       diagnostic.help(fmt::format("to give a field another name, write `{}: {}`", candidates[0], name.text));
     suggest(diagnostic, name.text, candidates);
   }
-  for (std::size_t i = 0; i < fields.size(); ++i)
-    if (!result.parts[i]) result.parts[i] = new_pattern(PatternKind::wildcard, written.span, fields[i].type);
+  for (std::size_t i = 0; i < count; ++i)
+    if (!result.parts[i])
+      result.parts[i] =
+          new_pattern(PatternKind::wildcard, written.span, types_.field(type, result.variant, i).type);
   context.is_at_top = was_at_top;
 }
 
@@ -225,21 +237,18 @@ Pattern* Checker::case_pattern(const syntax::Pattern& written, const Meaning& me
                                PatternContext& context) {
   if (meaning.kind == MeaningKind::invalid || type->has_invalid)
     return wrong_pattern(written, type, "", context);
-  const std::string name = fmt::format("`{}`", written.path.back().text);
+  const auto name = [&] { return fmt::format("`{}`", written.path.back().text); };
   if (!meaning.declaration || meaning.kind == MeaningKind::functions)
-    return wrong_pattern(written, type, name, context);
+    return wrong_pattern(written, type, name(), context);
   Type own = constructed_type(meaning, type, written.span);
   Pattern* result = new_pattern(
       meaning.kind == MeaningKind::variant ? PatternKind::variant : PatternKind::fields, written.span, type);
   result->variant = meaning.variant;
   if (own->is(TypeKind::errors) && !is_open(type)) {
     std::vector<Type> common = members(own);
-    const std::vector<Type> possible = members(type);
-    std::erase_if(common, [&](Type member) {
-      return std::ranges::find(possible, unifier_.known(member)) == possible.end();
-    });
+    std::erase_if(common, [&](Type member) { return !has_member(type, unifier_.known(member)); });
     if (common.empty() || (members(own).size() > 1 && !written.parts.empty()))
-      return wrong_pattern(written, type, name, context);
+      return wrong_pattern(written, type, name(), context);
     result->kind = PatternKind::error;
     own = result->errors = types_.errors(common);
   } else {
@@ -247,7 +256,7 @@ Pattern* Checker::case_pattern(const syntax::Pattern& written, const Meaning& me
         own->is(TypeKind::record) || (own->declaration && own->declaration->form != TypeForm::intrinsic &&
                                       own->declaration->form != TypeForm::choice);
     if ((!has_fields && result->kind != PatternKind::variant) || !unifier_.unify(own, type, written.span))
-      return wrong_pattern(written, type, name, context);
+      return wrong_pattern(written, type, name(), context);
   }
   field_patterns(written, unifier_.known(own), *result, context);
   return result;
@@ -342,7 +351,10 @@ Pattern* Checker::alternatives_pattern(const syntax::Pattern& written, Type type
     }
   }
   context.bound.resize(outer);
-  context.bound.insert(context.bound.end(), all.begin(), all.end());
+  for (Variable* each : all) {
+    context.positions[each->name] = context.bound.size();
+    context.bound.push_back(each);
+  }
   context.earlier = outer_earlier;
   return result;
 }

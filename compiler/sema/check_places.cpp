@@ -25,23 +25,30 @@ Type Checker::signature_result(Type type, std::string_view name, Type* key) {
   return nullptr;
 }
 
+std::vector<std::string_view> Checker::field_names(Type type, std::size_t variant) {
+  std::vector<std::string_view> names;
+  if (analysis_.diagnostics.is_flooded()) return names;
+  for (const FieldType& each : types_.fields(type, variant)) names.push_back(each.name);
+  return names;
+}
+
 Expression* Checker::field(Expression* base, syntax::Name name) {
   const Span span = base->span.to(name.span);
   Type type = settled_type(base);
   if (type->is(TypeKind::invalid)) return invalid(span);
   const bool is_choice = type->declaration && type->declaration->form == TypeForm::choice;
-  const std::vector<FieldType> fields = is_choice ? std::vector<FieldType>{} : types_.fields(type);
-  if (const auto found = std::ranges::find(fields, name.text, &FieldType::name); found != fields.end()) {
-    auto* result = make<FieldUse>(span, found->type);
+  if (const auto position = is_choice ? std::nullopt : Types::find_field(type, 0, name.text)) {
+    Type own = types_.field(type, 0, *position).type;
+    auto* result = make<FieldUse>(span, own);
     result->base = base;
-    result->index = static_cast<std::uint32_t>(found - fields.begin());
-    const bool is_frozen = found->type->is(TypeKind::view) && found->type->is_mutable && is_shared(*base);
-    return is_frozen ? as_view(result, types_.view(found->type->arguments[0], false)) : result;
+    result->index = *position;
+    const bool is_frozen = own->is(TypeKind::view) && own->is_mutable && is_shared(*base);
+    return is_frozen ? as_view(result, types_.view(own->arguments[0], false)) : result;
   }
   if (type->declaration && type->declaration->item->damaged) return invalid(span);
   Diagnostic& diagnostic = error("unknown-name", name.span, "`{}` has no field `{}`", *type, name.text);
   std::vector<std::string_view> candidates;
-  for (const FieldType& each : fields) candidates.push_back(each.name);
+  if (!is_choice) candidates = field_names(type, 0);
   if (!candidates.empty()) diagnostic.help(fmt::format("its fields are `{}`", fmt::join(candidates, "`, `")));
   suggest(diagnostic, name.text, candidates);
   if (!find_methods(type, name.text).empty())

@@ -77,7 +77,7 @@ void Checker::listener(const syntax::Handler& written, Enclosure& scope) {
 }
 
 void Checker::fail_handler(const syntax::Handler& written, const Enclosure& scope, const Target& target) {
-  const std::size_t outer_names = declared_.size();
+  const std::size_t outer_names = locals_.size();
   scope.scope->errors = new_variable(written.name, types_.named(prelude_.vec, {types_.errors(scope.caught)}));
   declare(scope.scope->errors);
   scope.scope->handler = produce(*written.body, target);
@@ -216,7 +216,7 @@ Expression* Checker::select(const syntax::Select& written, const Target& target)
           error("invalid-select", span, "`select` sends only copy values, which `{}` is not", *type)
               .note("it would be lost if another arm were chosen");
       });
-    const std::size_t outer_names = declared_.size();
+    const std::size_t outer_names = locals_.size();
     Variable* outcome = new_variable(arm.name.text == "_" ? syntax::Name{"", arm.name.span} : arm.name,
                                      call ? call->type : types_.invalid);
     declare(outcome);

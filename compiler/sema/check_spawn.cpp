@@ -8,10 +8,11 @@ namespace collet::sema {
 
 void Checker::list_captures(const syntax::Spawn& written, Body& body) {
   std::vector<Variable*> listed;
+  const NameIndex index;
   for (const syntax::Capture& each : written.captures) {
     const Local* local = find_local(each.name.text);
     if (!local) report_unknown(each.name);
-    if (std::ranges::find(listed, each.name.text, &Variable::name) != listed.end())
+    if (index.find(listed, each.name.text, [](const Variable* variable) { return variable->name; }))
       error("duplicate-name", each.name.span, "`{}` is listed twice", each.name.text);
     if (each.borrowed && written.daemon)
       error("borrow-escapes", each.name.span, "a daemon cannot borrow `{}`, which it may outlive",

@@ -12,11 +12,6 @@ bool has_branches(syntax::Kind kind) {
          kind == with_context || kind == select || kind == spawn;
 }
 
-bool mentions(Type type, Type part) {
-  return type == part ||
-         std::ranges::any_of(type->arguments, [&](Type each) { return mentions(each, part); });
-}
-
 } // namespace
 
 void Checker::run() {
@@ -33,8 +28,7 @@ void Checker::check_function() {
     return;
   }
   const std::size_t errors_before = analysis_.diagnostics.error_count();
-  Frame& root = open_frame(BodyKind::function, item.body->span);
-  root.node = analysis_.effects.node_of(function_);
+  Frame& root = open_frame(BodyKind::function, item.body->span, analysis_.effects.node_of(function_));
   root.infers_errors = function_.kind == FunctionKind::test;
   root.body->result = function_.result;
   function_.has_errors |= function_.result->has_invalid || function_.effects->has_invalid;
@@ -84,13 +78,13 @@ void Checker::check_constant() {
   if (!function_.result || type == types_.invalid) function_.result = type;
 }
 
-Frame& Checker::open_frame(BodyKind kind, Span span) {
+Frame& Checker::open_frame(BodyKind kind, Span span, Type node) {
   Frame& opened = frames_.emplace_back();
   opened.body = analysis_.program.arena.make<Body>();
   opened.body->kind = kind;
   opened.body->span = span;
-  opened.node = analysis_.effects.new_node();
-  opened.outer_names = declared_.size();
+  opened.node = node ? node : analysis_.effects.new_node();
+  opened.outer_names = locals_.size();
   return opened;
 }
 
@@ -124,26 +118,24 @@ void Checker::finish() {
   for (const auto& work : postponed_) work();
 }
 
-void Checker::when_known(Type type, std::function<void(Type)> work) {
-  const auto run_unless_invalid = [this, type, work = std::move(work)] {
+void Checker::postpone(Type type, std::function<void(Type)> work) {
+  postponed_.emplace_back([this, type, work = std::move(work)] {
     if (Type known = unifier_.known(type); !known->has_invalid) work(known);
-  };
-  if (unifier_.known(type)->has_unknown)
-    postponed_.emplace_back(run_unless_invalid);
-  else
-    run_unless_invalid();
+  });
 }
 
 bool Checker::is_blamed(Type type) const {
-  return std::ranges::any_of(blamed_, [&](Type part) { return mentions(type, part); });
+  if (blamed_.empty()) return false;
+  return blamed_.contains(type) ||
+         std::ranges::any_of(type->arguments, [this](Type part) { return is_blamed(part); });
 }
 
 void Checker::blame(Type type) {
   function_.has_errors = true;
   if (type->is_scalar()) return;
-  blamed_.push_back(type);
+  blamed_.insert(type);
   for (Type part : type->arguments)
-    if (!part->is_scalar() && !part->is_empty_set()) blamed_.push_back(part);
+    if (!part->is_scalar() && !part->is_empty_set()) blamed_.insert(part);
 }
 
 void Checker::validate_later(Type type, Span span, Position position) {

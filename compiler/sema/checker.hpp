@@ -33,14 +33,21 @@ private:
   Expression* statement(Written& written, Target target = {});
   Expression* discard(Expression* value);
   Frame& frame() { return frames_.back(); }
-  Frame& open_frame(BodyKind kind, Span span);
+  Frame& open_frame(BodyKind kind, Span span, Type node = nullptr);
   void check_body(Written& written);
   Body* close_frame();
   void check_function();
   void check_constant();
   void finish();
   /// Runs `work` when all types are final, or at once if `type` already is.
-  void when_known(Type type, std::function<void(Type)> work);
+  template <class Work> void when_known(Type type, Work work) {
+    Type known = unifier_.known(type);
+    if (known->has_unknown)
+      postpone(type, std::move(work));
+    else if (!known->has_invalid)
+      work(known);
+  }
+  void postpone(Type type, std::function<void(Type)> work);
   void validate_later(Type type, Span span, Position position);
   [[nodiscard]] bool is_blamed(Type type) const;
   void blame(Type type);
@@ -86,6 +93,7 @@ private:
   Expression* use_local(const Local& local, Span span, std::size_t depth);
   Meaning meaning_of(Written& written, Type hint);
   Meaning meaning_of(syntax::Name name, Type hint);
+  Meaning meaning_of(const syntax::Member& path);
   Meaning member_of(Meaning base, syntax::Name name);
   Meaning meaning_of(const Symbol& symbol);
   Meaning case_by_type(std::string_view name, Type type);
@@ -93,11 +101,13 @@ private:
   void report_unknown(syntax::Name name);
   Expression* named_value(Written& written, const Target& target);
   Expression* constant_use(Function& constant, Span span);
-  std::vector<Type> type_arguments(const std::deque<Generic>& generics, const std::vector<Type>& given,
+  std::vector<Type> type_arguments(const LazyDeque<Generic>& generics, const std::vector<Type>& given,
                                    Span span);
 
   // ---- check_places.cpp
   Expression* field(Expression* base, syntax::Name name);
+  /// For suggestions; nothing once the diagnostics are flooded.
+  std::vector<std::string_view> field_names(Type type, std::size_t variant);
   Expression* index(const syntax::Index& written);
   Expression* slice(Expression* base, const syntax::Range& range, Span span);
   Expression* string_slice(Expression* base, Expression* from, Expression* to, Span span);
@@ -296,11 +306,13 @@ private:
   const Module& module_;
   Unifier unifier_;
   std::deque<Frame> frames_;
-  std::unordered_map<std::string_view, std::vector<Local>> locals_;
-  std::vector<std::string_view> declared_; ///< the names in `locals_`, oldest first
+  llvm::SmallVector<Local, 16> locals_; ///< those in scope, oldest first
+  llvm::SmallDenseMap<llvm::StringRef, std::size_t, 32, ShortName> latest_locals_; ///< counted from 1
   std::vector<std::function<void()>> postponed_;
   std::vector<const Literal*> literals_;
-  std::vector<Type> blamed_; ///< types that broke a rule, which is said once
+  llvm::DenseSet<const syntax::Member*> field_paths_; ///< long paths that are known to be values
+  std::size_t omitted_fields_ = 0;
+  llvm::DenseSet<Type> blamed_; ///< types that broke a rule, which is said once
 };
 
 } // namespace collet::sema

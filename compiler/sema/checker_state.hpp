@@ -5,6 +5,8 @@
 #include "sema/names.hpp"
 #include "sema/tree.hpp"
 
+#include <llvm/Support/DJB.h>
+
 namespace collet::sema {
 
 /// What the surroundings want from an expression.
@@ -45,13 +47,22 @@ struct Frame {
   std::vector<Type> raised;
   std::vector<Type> open; ///< the effect parameters that it uses
   std::size_t outer_names = 0;
-  std::deque<Enclosure> enclosures;
+  LazyDeque<Enclosure> enclosures;
   std::unordered_map<const Variable*, Variable*> captured;
 };
 
 struct Local {
   Variable* variable = nullptr;
-  std::size_t depth = 0; ///< of the frame that declares it
+  std::size_t depth = 0;    ///< of the frame that declares it
+  std::size_t shadowed = 0; ///< the position of the local that it hides, counted from 1
+};
+
+/// Names are so short that the simplest hash is the quickest.
+struct ShortName : llvm::DenseMapInfo<llvm::StringRef> {
+  static unsigned getHashValue(llvm::StringRef name) { // NOLINT(readability-identifier-naming)
+    const std::uint64_t hash = llvm::djbHash(name) * 0x9E3779B97F4A7C15ULL;
+    return static_cast<unsigned>(hash >> 32U);
+  }
 };
 
 enum class MeaningKind : std::uint8_t { value, invalid, module, type, functions, variant, drop };
@@ -88,11 +99,16 @@ struct CallSite {
 };
 
 struct PatternContext {
+  explicit PatternContext(bool is_borrowing = false) : borrows(is_borrowing) {}
+
   bool borrows = false;
   bool is_variable = false;
   std::vector<Variable*> bound;
   std::vector<Variable*> earlier; ///< what the first of some alternatives bound, which the others must share
-  std::vector<Type> handled;      ///< errors that earlier arms took, and that a binding therefore cannot hold
+  /// Optional: errors that earlier arms took, and that a binding therefore cannot hold.
+  const llvm::DenseSet<Type>* handled = nullptr;
+  /// Where in `bound` each name was put last; it may since have been taken out.
+  llvm::SmallDenseMap<llvm::StringRef, std::size_t, 8, ShortName> positions;
   bool is_at_top = true;
 };
 

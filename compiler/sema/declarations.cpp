@@ -30,12 +30,12 @@ bool is_inline_error(const TypeDeclaration& declaration) {
 
 } // namespace
 
-void Analysis::declare_generics(std::deque<Generic>& generics, const std::vector<syntax::Name>& written,
+void Analysis::declare_generics(LazyDeque<Generic>& generics, const std::vector<syntax::Name>& written,
                                 const std::vector<syntax::Constraint>& constraints) {
   for (const syntax::Name& name : written) {
     if (std::ranges::find(generics, name.text, &Generic::name) != generics.end())
       error("duplicate-name", name.span, "the type parameter `{}` is declared twice", name.text);
-    generics.push_back({name.text, name.span, generics.size()});
+    generics.emplace_back({name.text, name.span, generics.size()});
   }
   for (const syntax::Constraint& constraint : constraints) {
     const auto generic = std::ranges::find(generics, constraint.parameter.text, &Generic::name);
@@ -103,11 +103,14 @@ Type Analysis::aliased_type(TypeDeclaration& alias) {
 std::vector<Field> Analysis::resolve_fields(const std::vector<syntax::FieldDeclaration>& written,
                                             TypeDeclaration& owner) {
   std::vector<Field> fields;
-  std::unordered_map<std::string_view, Span> seen;
+  fields.reserve(written.size());
+  const NameIndex index;
   for (const syntax::FieldDeclaration& field : written) {
-    if (const auto [first, is_new] = seen.emplace(field.name.text, field.name.span); !is_new)
+    const auto name_of = [](const syntax::FieldDeclaration& each) { return each.name.text; };
+    if (const auto& first = written[index.find(written, field.name.text, name_of).value_or(0)];
+        &first != &field)
       error("duplicate-name", field.name.span, "the field `{}` is declared twice", field.name.text)
-          .label(first->second, "first declared here");
+          .label(first.name.span, "first declared here");
     else if (owner.form == TypeForm::event && field.name.text == "source")
       error("duplicate-name", field.name.span,
             "every event already has a field `source`, which tells who emitted it")
@@ -132,9 +135,11 @@ void Analysis::resolve_definition(TypeDeclaration& declaration) {
   }
   const std::vector<syntax::FieldDeclaration>* written = &item.fields;
   if (is_inline_error(declaration))
-    for (const syntax::VariantDeclaration& variant : item.variants)
-      if (variant.name.span == declaration.span) written = &variant.fields;
-  declaration.variants.push_back({declaration.name, declaration.span, resolve_fields(*written, declaration)});
+    written = &std::ranges::lower_bound(item.variants, declaration.span.begin, {}, [](const auto& variant) {
+                 return variant.name.span.begin;
+               })->fields;
+  declaration.variants.push_back(
+      {declaration.name, declaration.span, resolve_fields(*written, declaration), {}});
   if (declaration.form == TypeForm::event)
     declaration.variants[0].fields.push_back({"source", declaration.span, types.named(prelude.event_source)});
 }

@@ -46,7 +46,8 @@ Type EffectGraph::new_node() {
 }
 
 Type EffectGraph::node_of(const Function& function) {
-  Type& node = functions_[&function];
+  if (function.id >= functions_.size()) functions_.resize(function.id + 1);
+  Type& node = functions_[function.id];
   if (!node) node = new_node();
   return node;
 }
@@ -111,9 +112,9 @@ std::vector<const EffectUse*> EffectGraph::chain(const EffectUse& start, EffectM
     cause = pending.front();
     pending.pop_front();
     std::vector<Type> sources(cause->effects->open().begin(), cause->effects->open().end());
-    if (const auto body = functions_.find(cause->callee);
-        body != functions_.end() && !cause->callee->module->is_standard)
-      sources.push_back(body->second);
+    if (const Function* callee = cause->callee;
+        callee && !callee->module->is_standard && callee->id < functions_.size() && functions_[callee->id])
+      sources.push_back(functions_[callee->id]);
     std::erase_if(sources, [&](Type source) {
       return !source->is(TypeKind::inferred_effects) || (nodes_[source->number].mask & bit) == 0;
     });
@@ -145,6 +146,7 @@ void EffectGraph::report(const EffectLimit& limit, const EffectUse& use, EffectM
   diagnostic.here(fmt::format("{} needs {}", describe(use), listed)).help(help_for(limit, missing));
   if (is_declaration && limit.span != use.span) diagnostic.label(limit.span, "its effects are declared here");
 
+  if (diagnostics.is_flooded()) return;
   std::vector<const EffectUse*> path = chain(use, static_cast<EffectMask>(1U << std::countr_zero(missing)));
   std::erase_if(path,
                 [&](const EffectUse* step) { return step != &use && step != path.back() && !step->callee; });

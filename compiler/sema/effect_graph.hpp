@@ -61,7 +61,7 @@ private:
   Types& types_;
   std::deque<Node> nodes_;
   std::vector<EffectLimit> limits_;
-  std::unordered_map<const Function*, Type> functions_;
+  std::vector<Type> functions_; ///< their nodes, by id
 };
 
 } // namespace collet::sema

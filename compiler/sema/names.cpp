@@ -90,13 +90,14 @@ void Names::declare_type(const Module& module, const syntax::TypeItem& item) {
   declaration.is_capability = declaration.has_attribute("capability");
   if (item.mark == syntax::ClassMark::move) declaration.mark = Class::move;
   if (item.mark == syntax::ClassMark::linear) declaration.mark = Class::linear;
-  std::unordered_map<std::string_view, Span> seen;
+  const NameIndex written;
+  if (declaration.form == TypeForm::choice) declaration.variants.reserve(item.variants.size());
   for (const syntax::VariantDeclaration& variant : item.variants) {
-    if (const auto [first, is_new] = seen.emplace(variant.name.text, variant.name.span); !is_new)
-      report_duplicate(variant.name, first->second);
-    declaration.variant_positions.emplace(variant.name.text, declaration.variants.size());
+    const auto name_of = [](const syntax::VariantDeclaration& each) { return each.name.text; };
+    const auto& first = item.variants[written.find(item.variants, variant.name.text, name_of).value_or(0)];
+    if (&first != &variant) report_duplicate(variant.name, first.name.span);
     if (declaration.form == TypeForm::choice)
-      declaration.variants.push_back({variant.name.text, variant.name.span, {}});
+      declaration.variants.push_back({variant.name.text, variant.name.span, {}, {}});
     else
       inline_errors_[&declaration].push_back(&new_type(module, item, variant.name, TypeForm::error));
   }
@@ -107,10 +108,11 @@ void Names::declare_type(const Module& module, const syntax::TypeItem& item) {
 }
 
 void Names::add_cases(const Module& module, TypeDeclaration& declaration) {
-  const auto add_case = [&](std::string_view name, Case added) {
-    std::vector<Case>& cases = tables_[module.position].cases[name];
-    if (std::ranges::find(cases, added) == cases.end()) cases.push_back(added);
-  };
+  Table& own = tables_[module.position];
+  const auto add_case = [&](std::string_view name, Case added) { own.cases[name].push_back(added); };
+  // A module may import a type more than once, and even from itself.
+  if (declaration.module != &module ? !own.imported_types.insert(&declaration).second : own.has_imports)
+    return;
   // `Result`'s variants are written `ok` and `err`.
   if (declaration.module->is_standard && declaration.name == "Result") return;
   if (declaration.form == TypeForm::choice)
@@ -124,6 +126,7 @@ void Names::declare_function(const Module& module, const syntax::Item& item, syn
   Function& function = program_.functions.emplace_back();
   describe(function, module, item, item.name);
   function.kind = kind;
+  function.id = static_cast<std::uint32_t>(program_.functions.size() - 1);
   function.owner = owner.text;
   function.has_errors = item.damaged;
   if (kind == FunctionKind::context) {
@@ -132,14 +135,14 @@ void Names::declare_function(const Module& module, const syntax::Item& item, syn
   } else if (kind != FunctionKind::test && owner.text.empty()) {
     Symbol symbol = symbol_of(function);
     symbol.functions = {&function};
-    add(module, item.name, symbol);
+    add(module, item.name, std::move(symbol));
   }
 }
 
 void Names::add(const Module& module, syntax::Name name, Symbol symbol) {
   if (name.text.empty()) return;
   symbol.span = name.span;
-  const auto [entry, is_new] = tables_[module.position].symbols.emplace(name.text, symbol);
+  const auto [entry, is_new] = tables_[module.position].symbols.try_emplace(name.text, symbol);
   Symbol& first = entry->second;
   if (is_new ||
       (first.module == symbol.module && first.type == symbol.type && first.functions == symbol.functions))
@@ -243,8 +246,9 @@ const Symbol* Names::find_exported(const Module& from, const Module& module, syn
         .help("write `pub` in front of its declaration");
   } else if (!is_damaged(module)) {
     std::vector<std::string_view> candidates;
-    for (const auto& [each, other] : table(module).symbols)
-      if (other.is_public) candidates.push_back(each);
+    if (!diagnostics_.is_flooded())
+      for (const auto& entry : table(module).symbols)
+        if (entry.second.is_public) candidates.push_back(entry.first());
     std::ranges::sort(candidates);
     suggest(diagnostics_.error("unknown-name", name.span,
                                fmt::format("the module `{}` has no `{}`", module.name, name.text)),
@@ -296,6 +300,7 @@ std::vector<Function*> Names::members(const Module& from, Owner owner, std::stri
 
 std::vector<std::string_view> Names::member_names(const Module& from, Owner owner) const {
   std::vector<std::string_view> names;
+  if (diagnostics_.is_flooded()) return names;
   for (auto entry = members_.lower_bound({owner, ""}); entry != members_.end() && entry->first.first == owner;
        ++entry)
     if (!members(from, owner, entry->first.second).empty()) names.push_back(entry->first.second);
@@ -304,10 +309,11 @@ std::vector<std::string_view> Names::member_names(const Module& from, Owner owne
 
 std::vector<std::string_view> Names::visible_names(const Module& module) const {
   std::vector<std::string_view> names;
+  if (diagnostics_.is_flooded()) return names;
   for (const Module* home : {&module, prelude_}) {
-    for (const auto& [name, symbol] : table(*home).symbols)
-      if (may_see(module, *home, symbol.is_public)) names.push_back(name);
-    for (const auto& entry : table(*home).cases) names.push_back(entry.first);
+    for (const auto& entry : table(*home).symbols)
+      if (may_see(module, *home, entry.second.is_public)) names.push_back(entry.first());
+    for (const auto& entry : table(*home).cases) names.push_back(entry.first());
   }
   std::ranges::sort(names);
   return names;

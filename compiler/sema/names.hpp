@@ -6,6 +6,10 @@
 #include "sema/analyse.hpp"
 #include "sema/program.hpp"
 
+#include <llvm/ADT/DenseSet.h>
+#include <llvm/ADT/SmallVector.h>
+#include <llvm/ADT/StringMap.h>
+
 #include <map>
 #include <unordered_map>
 
@@ -62,6 +66,7 @@ public:
   /// The members that `from` may use; its own hide the others. With `even_private`, any.
   [[nodiscard]] std::vector<Function*> members(const Module& from, Owner owner, std::string_view name,
                                                bool even_private = false) const;
+  /// These two are for suggestions, and give nothing once the diagnostics are flooded.
   [[nodiscard]] std::vector<std::string_view> member_names(const Module& from, Owner owner) const;
   [[nodiscard]] std::vector<std::string_view> visible_names(const Module& module) const;
 
@@ -75,8 +80,9 @@ public:
 
 private:
   struct Table {
-    std::unordered_map<std::string_view, Symbol> symbols;
-    std::unordered_map<std::string_view, std::vector<Case>> cases;
+    llvm::StringMap<Symbol> symbols;
+    llvm::StringMap<llvm::SmallVector<Case, 1>> cases;
+    llvm::DenseSet<const TypeDeclaration*> imported_types; ///< whose cases are among them
     std::unordered_map<std::string_view, Function*> context;
     syntax::Type* default_errors = nullptr;
     bool is_damaged = false;

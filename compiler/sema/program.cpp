@@ -15,8 +15,7 @@ std::string_view Declaration::attribute(std::string_view attribute) const {
 }
 
 std::optional<std::uint32_t> TypeDeclaration::find_variant(std::string_view variant) const {
-  const auto found = variant_positions.find(variant);
-  return found == variant_positions.end() ? std::nullopt : std::optional(found->second);
+  return variant_index.find(variants, variant);
 }
 
 std::string_view TypeDeclaration::spelling() const {

@@ -3,6 +3,8 @@
 // What the checker learnt about a program's declarations.
 
 #include "base/arena.hpp"
+#include "base/lazy_deque.hpp"
+#include "base/name_index.hpp"
 #include "sema/types.hpp"
 #include "syntax/file.hpp"
 
@@ -59,6 +61,7 @@ struct Variant {
   std::string_view name;
   Span span;
   std::vector<Field> fields;
+  NameIndex field_index;
 };
 
 enum class TypeForm : std::uint8_t { record, choice, intrinsic, error, event, alias };
@@ -70,11 +73,11 @@ struct TypeDeclaration : Declaration {
   bool is_capability = false;
   bool is_indirect = false;     ///< `Box`, whose field lives elsewhere
   bool takes_any_class = false; ///< `Maybe` and `Result`, which inherit the class of their arguments
-  std::deque<Generic> generics;
+  LazyDeque<Generic> generics;
   /// A union has one or more; a record, error, event or `Box` has exactly one.
   /// An event's last field is `source`, which the runtime fills in.
   std::vector<Variant> variants;
-  std::unordered_map<std::string_view, std::uint32_t> variant_positions; ///< of a union
+  NameIndex variant_index;
   Type aliased = nullptr;
 
   [[nodiscard]] std::optional<std::uint32_t> find_variant(std::string_view variant) const;
@@ -95,10 +98,11 @@ enum class FunctionKind : std::uint8_t { function, constant, context, test };
 
 struct Function : Declaration {
   FunctionKind kind = FunctionKind::function;
+  std::uint32_t id = 0;   ///< its position in `Program::functions`
   std::string_view owner; ///< `Stack` in `Stack.push`
   bool is_exported = false;
   bool has_self = false;
-  std::deque<Generic> generics;
+  LazyDeque<Generic> generics;
   std::vector<Parameter> parameters;
   Type result = nullptr;  ///< the success value
   Type effects = nullptr; ///< of kind `effects`

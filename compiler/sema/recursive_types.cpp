@@ -48,7 +48,7 @@ public:
     const TypeDeclaration* declaration = type->declaration;
     if (type->is_scalar() || type->is(TypeKind::function) || type->is(TypeKind::pointer)) return;
     if (declaration && (declaration->form == TypeForm::intrinsic || declaration->is_indirect)) return;
-    if (const auto [entry, is_new] = entered_at_.emplace(type, path_.size()); !is_new) {
+    if (const auto [entry, is_new] = entered_at_.try_emplace(type, path_.size()); !is_new) {
       if (entry->second != finished) report(entry->second);
       return;
     }
@@ -114,7 +114,7 @@ private:
 
   Analysis& analysis_;
   std::vector<Step> path_;
-  std::unordered_map<Type, std::size_t> entered_at_;
+  llvm::DenseMap<Type, std::size_t> entered_at_;
 };
 
 } // namespace

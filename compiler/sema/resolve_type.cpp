@@ -99,8 +99,9 @@ TypeDeclaration* Analysis::find_type(const syntax::Path& path, const TypeContext
   if (!symbol || symbol->is_lost()) return nullptr;
   if (symbol->type && next == path.size()) return symbol->type;
   if (symbol->type && next + 1 == path.size())
-    for (TypeDeclaration* member : names.inline_errors(*symbol->type))
-      if (member->name == path[next].text) return member;
+    for (const Case& each : names.cases(*symbol->type->module, path[next].text, false))
+      if (each.declaration->form == TypeForm::error && each.declaration->item == symbol->type->item)
+        return each.declaration;
   error("type-mismatch", path.back().span, "`{}` is not a type", path.back().text);
   return nullptr;
 }

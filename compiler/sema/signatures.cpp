@@ -83,7 +83,8 @@ Type Analysis::self_type(Function& function, Span span) {
 
 void Analysis::resolve_parameters(Function& function, const syntax::Signature& signature) {
   const TypeContext context{function.module, &function.generics, true};
-  std::unordered_set<std::string_view> seen;
+  const NameIndex index;
+  function.parameters.reserve(signature.parameters.size());
   for (const syntax::Parameter& written : signature.parameters) {
     const bool is_self =
         written.name.text == "self" && function.parameters.empty() && !function.owner.empty();
@@ -96,7 +97,7 @@ void Analysis::resolve_parameters(Function& function, const syntax::Signature& s
     else
       error("cannot-infer", parameter.span, "the parameter `{0}` needs a type", parameter.name)
           .help(fmt::format("write `{}: Type`", parameter.name));
-    if (!seen.insert(parameter.name).second && parameter.name != "_")
+    if (index.find(function.parameters, parameter.name) && parameter.name != "_")
       error("duplicate-name", parameter.span, "the parameter `{}` is declared twice", parameter.name);
     parameter.mode = mode_of(written.mode, parameter.type, types);
     parameter.any_integer = function.module->is_standard && written.type && written.type->path.size() == 1 &&

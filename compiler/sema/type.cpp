@@ -77,6 +77,11 @@ bool has_member(Type errors, Type member) {
 
 bool is_effect_parameter(Type type) { return type->is(TypeKind::parameter) && type->generic->is_effect; }
 
+bool has_only_effect_parameters(Type errors) {
+  return errors->is(TypeKind::errors) ? std::ranges::all_of(errors->arguments, is_effect_parameter)
+                                      : is_effect_parameter(errors);
+}
+
 bool TypeData::passes_on(Type error) const {
   return is_effect_parameter(error) && std::ranges::find(open(), error) != open().end();
 }

@@ -98,6 +98,8 @@ struct TypeData {
 std::vector<Type> members(Type errors);
 bool has_member(Type errors, Type member);
 bool is_effect_parameter(Type type);
+/// Whether a set of errors has no members but effect parameters.
+bool has_only_effect_parameters(Type errors);
 
 /// Holds every value of every integer type.
 __extension__ using Wide = __int128;

@@ -4,29 +4,45 @@
 
 #include <algorithm>
 #include <llvm/ADT/DenseSet.h>
+#include <llvm/ADT/SmallPtrSet.h>
 
 namespace collet::sema {
 namespace {
 
-/// Compares types by what they say, so that the table finds one that is equal to a new one.
-struct ByContent : llvm::DenseMapInfo<Type> {
-  static unsigned getHashValue(Type type) { // NOLINT(readability-identifier-naming)
-    auto hash = static_cast<std::size_t>(type->kind) + std::size_t{type->mask} * 32 + type->number * 131;
-    const auto mix = [&](std::size_t value) { hash = (hash ^ value) * 0x9E3779B97F4A7C15ULL; };
-    mix(std::hash<const void*>{}(type->declaration));
-    mix(std::hash<const void*>{}(type->generic));
-    for (Type argument : type->arguments) mix(argument->id);
-    for (const std::string_view name : type->names) mix(std::hash<std::string_view>{}(name));
-    return static_cast<unsigned>(hash >> 32U);
-  }
+/// A type in the table. With the hash at hand, neither a search nor growth has to read other types.
+struct Interned {
+  mutable Type type = nullptr; ///< a new entry is pointed at the lasting copy
+  unsigned hash = 0;
+};
 
-  static bool isEqual(Type a, Type b) { // NOLINT(readability-identifier-naming)
-    if (a == b || b == getEmptyKey() || b == getTombstoneKey()) return a == b;
+unsigned hash_of(const TypeData& type) {
+  auto hash = static_cast<std::size_t>(type.kind) + std::size_t{type.mask} * 32 + type.number * 131;
+  const auto mix = [&](std::size_t value) { hash = (hash ^ value) * 0x9E3779B97F4A7C15ULL; };
+  mix(std::hash<const void*>{}(type.declaration));
+  mix(std::hash<const void*>{}(type.generic));
+  for (Type argument : type.arguments) mix(argument->id);
+  for (const std::string_view name : type.names) mix(std::hash<std::string_view>{}(name));
+  return static_cast<unsigned>(hash >> 32U);
+}
+
+/// Compares types by what they say, so that the table finds one that is equal to a new one.
+struct ByContent {
+  // NOLINTBEGIN(readability-identifier-naming)
+  static Interned getEmptyKey() { return {nullptr, 0}; }
+  static Interned getTombstoneKey() { return {nullptr, 1}; }
+  static unsigned getHashValue(Interned entry) { return entry.hash; }
+
+  static bool isEqual(Interned left, Interned right) {
+    if (left.hash != right.hash) return false;
+    Type a = left.type;
+    Type b = right.type;
+    if (a == b || !a || !b) return a == b;
     return a->kind == b->kind && a->scalar == b->scalar && a->is_mutable == b->is_mutable &&
            a->mask == b->mask && a->number == b->number && a->declaration == b->declaration &&
            a->generic == b->generic && a->arguments == b->arguments && a->modes == b->modes &&
            a->names == b->names;
   }
+  // NOLINTEND(readability-identifier-naming)
 };
 
 TypeData of_kind(TypeKind kind, std::vector<Type> arguments = {}) {
@@ -47,13 +63,14 @@ constexpr std::uint32_t saturated_size = 1U << 30U;
 } // namespace
 
 struct Types::State {
-  std::deque<TypeData> all;
-  llvm::DenseSet<Type, ByContent> interned;
+  Arena all;
+  llvm::DenseSet<Interned, ByContent> interned;
+  std::vector<Type> plain; ///< the declared types without arguments, by declaration
   std::array<Type, scalar_count> scalars{};
   std::vector<Type> meanings; ///< of placeholders, by id
 
-  TypeData& add(TypeData data) {
-    data.id = static_cast<std::uint32_t>(all.size());
+  TypeData& add(TypeData&& data) {
+    data.id = static_cast<std::uint32_t>(meanings.size());
     data.has_parameter = data.is(TypeKind::parameter);
     data.has_unknown = data.is(TypeKind::unknown) || data.is(TypeKind::inferred_effects);
     data.has_invalid = data.is(TypeKind::invalid);
@@ -65,7 +82,7 @@ struct Types::State {
       if (!data.is(TypeKind::errors)) data.size = std::min(saturated_size, data.size + argument->size);
     }
     meanings.push_back(nullptr);
-    return all.emplace_back(std::move(data));
+    return *all.make<TypeData>(std::move(data));
   }
 };
 
@@ -87,17 +104,23 @@ Types::Types() : state_(std::make_unique<State>()) {
 
 Types::~Types() = default;
 
-Type Types::intern(TypeData data) {
-  if (const auto found = state_->interned.find(&data); found != state_->interned.end()) return *found;
-  return *state_->interned.insert(&state_->add(std::move(data))).first;
+Type Types::intern(TypeData&& data) {
+  const auto [entry, is_new] = state_->interned.insert({&data, hash_of(data)});
+  if (is_new) entry->type = &state_->add(std::move(data));
+  return entry->type;
 }
 
 Type Types::scalar(Scalar which) const { return state_->scalars[static_cast<std::size_t>(which)]; }
 
 Type Types::named(const TypeDeclaration* declaration, std::vector<Type> arguments) {
+  std::vector<Type>& plain = state_->plain;
+  const bool is_plain = arguments.empty();
+  if (is_plain && declaration->id < plain.size() && plain[declaration->id]) return plain[declaration->id];
   TypeData data = of_kind(TypeKind::named, std::move(arguments));
   data.declaration = declaration;
-  return intern(std::move(data));
+  if (!is_plain) return intern(std::move(data));
+  if (declaration->id >= plain.size()) plain.resize(declaration->id + 1);
+  return plain[declaration->id] = &state_->add(std::move(data));
 }
 
 Type Types::tuple(std::vector<Type> items) {
@@ -141,12 +164,19 @@ Type Types::function(std::vector<Type> parameters, std::vector<Mode> modes, Type
 }
 
 Type Types::errors(const std::vector<Type>& parts) {
+  if (parts.empty()) return no_errors;
+  if (parts.size() == 1 && parts[0]->is(TypeKind::errors)) return parts[0];
   std::vector<Type> set;
-  for (Type part : parts) {
+  // One large set may be given many times over.
+  llvm::SmallPtrSet<Type, 8> distinct;
+  for (Type part : parts)
+    if (part != never && part != no_errors) distinct.insert(part);
+  if (distinct.size() == 1 && (*distinct.begin())->is(TypeKind::errors)) return *distinct.begin();
+  for (Type part : distinct) {
     if (part->is(TypeKind::invalid)) return invalid;
     if (part->is(TypeKind::errors))
       set.insert(set.end(), part->arguments.begin(), part->arguments.end());
-    else if (part != never)
+    else
       set.push_back(part);
   }
   sort_as_set(set);
@@ -172,6 +202,7 @@ Type Types::passed_on_errors(Type effects) {
 
 Type Types::effects(EffectMask mask, Type errors, const std::vector<Type>& open) {
   std::vector<Type> flat;
+  flat.reserve(open.size() + 1);
   for (Type part : open) {
     if (part->is(TypeKind::effects)) {
       mask |= part->mask;
@@ -207,11 +238,11 @@ Type Types::resolve_placeholders(Type type) {
   return type->arguments.empty() ? type : resolve(type);
 }
 
-Type Types::map_arguments(Type type, const std::function<Type(Type)>& change) {
-  std::vector<Type> arguments;
-  arguments.reserve(type->arguments.size());
-  for (Type argument : type->arguments) arguments.push_back(change(argument));
-  if (arguments == type->arguments) return type;
+Type Types::map_arguments(Type type, llvm::function_ref<Type(Type)> change) {
+  llvm::SmallVector<Type, 8> changed;
+  for (Type argument : type->arguments) changed.push_back(change(argument));
+  if (std::ranges::equal(changed, type->arguments)) return type;
+  std::vector<Type> arguments(changed.begin(), changed.end());
   if (type->is(TypeKind::errors)) return errors(arguments);
   if (type->is(TypeKind::effects))
     return effects(type->mask, errors({arguments[0]}), {arguments.begin() + 1, arguments.end()});

@@ -1,8 +1,11 @@
 #pragma once
 
+#include "base/name_index.hpp"
 #include "sema/type.hpp"
 
-#include <functional>
+#include <llvm/ADT/DenseMap.h>
+#include <llvm/ADT/STLFunctionalExtras.h>
+
 #include <memory>
 #include <optional>
 
@@ -51,30 +54,42 @@ public:
   /// `effects`.
   Type substitute(Type type, std::span<const Type> arguments);
   /// `type` with `change` applied to each of its direct arguments.
-  Type map_arguments(Type type, const std::function<Type(Type)>& change);
+  Type map_arguments(Type type, llvm::function_ref<Type(Type)> change);
 
   /// The fields of a record, tuple, event, `Box` or one member of a set of errors, or of a union's variant.
   std::vector<FieldType> fields(Type type, std::size_t variant = 0);
+
+  /// These three look at one of those fields, however many there are.
+  static std::size_t field_count(Type type, std::size_t variant);
+  FieldType field(Type type, std::size_t variant, std::size_t position);
+  static std::optional<std::uint32_t> find_field(Type type, std::size_t variant, std::string_view name);
+  /// The member of a set of errors that patterns call `spelling`, if any.
+  Type find_member(Type errors, std::string_view spelling);
+  /// Whether each member of the set `part` is one of `all`.
+  bool includes(Type all, Type part);
 
   Class class_of(Type type);
   bool is_copy(Type type) { return class_of(type) == Class::copy; }
   bool is_linear(Type type) { return class_of(type) == Class::linear; }
   bool is_cloneable(Type type);
   /// Whether `holds` is true of `type` and, where it answers nothing, of every type that it is made of.
-  bool all_parts(Type type, const std::function<std::optional<bool>(Type)>& holds);
+  bool all_parts(Type type, llvm::function_ref<std::optional<bool>(Type)> holds);
   /// The types of all fields of all variants, or else the arguments.
   std::vector<Type> parts(Type type);
   /// Whether it is a view or a capability, or a tuple, `Maybe` or `Result` with one in it.
   static bool holds_borrow(Type type);
 
 private:
-  Type intern(TypeData data);
+  Type intern(TypeData&& data);
   Type resolve_placeholders(Type type);
   Class compute_class(Type type);
 
   struct State;
   std::unique_ptr<State> state_;
   std::vector<std::optional<Class>> classes_; ///< by type id
+  llvm::DenseMap<Type, bool> cloneable_;
+  llvm::DenseMap<Type, NameIndex> member_indexes_;
+  llvm::DenseMap<std::pair<Type, Type>, bool> inclusions_;
 };
 
 } // namespace collet::sema

@@ -108,6 +108,8 @@ bool Unifier::equate_members(Type first, Type second) {
 /// An unknown member takes whatever only the other side has.
 bool Unifier::equate_errors(Type first, Type second) {
   if (!is_error_set(first) || !is_error_set(second)) return false;
+  const auto count = [](Type set) { return set->is(TypeKind::errors) ? set->arguments.size() : 1; };
+  if (!first->has_unknown && !second->has_unknown && count(first) != count(second)) return false;
   std::vector<Type> left = members(first);
   std::vector<Type> right = members(second);
   std::erase_if(left, [&](Type member) {
@@ -137,6 +139,7 @@ bool Unifier::widen(Type from, Type to) {
 
 bool Unifier::include_errors(Type from, Type to) {
   if (from == to || from->has_invalid || to->has_invalid) return true;
+  if (!from->has_unknown && types_.includes(to, from)) return true;
   const std::vector<Type> allowed = members(to);
   std::vector<Type> extra = members(from);
   std::erase_if(extra, [&](Type member) {

@@ -119,9 +119,9 @@ std::vector<std::pair<std::size_t, std::size_t>> Usefulness::ways_of(const Split
   case PatternKind::error: {
     std::vector<std::pair<std::size_t, std::size_t>> ways;
     for (Type member : members(types_.resolve(pattern.errors))) {
-      const auto way =
-          static_cast<std::size_t>(std::ranges::find(split.errors, member) - split.errors.begin());
-      if (way < split.count) ways.emplace_back(way, way + 1);
+      const auto found = std::ranges::lower_bound(split.errors, member->id, {}, &TypeData::id);
+      const auto way = static_cast<std::size_t>(found - split.errors.begin());
+      if (way < split.count && *found == member) ways.emplace_back(way, way + 1);
     }
     return ways;
   }

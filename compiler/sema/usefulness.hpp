@@ -26,9 +26,9 @@ private:
   struct Split {
     Type type = nullptr;
     std::size_t count = 0;
-    std::vector<Wide> starts; ///< of a countable type: where each way begins
-    std::vector<Type> errors; ///< of a set: each way's member
-    std::size_t before = 0;   ///< of a list: the last way stands for all longer lists, seen from both ends
+    std::vector<Wide> starts;     ///< of a countable type: where each way begins
+    std::span<const Type> errors; ///< of a set: each way's member
+    std::size_t before = 0; ///< of a list: the last way stands for all longer lists, seen from both ends
     std::size_t after = 0;
     bool is_opaque = false; ///< only a wildcard covers it
   };

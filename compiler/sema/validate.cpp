@@ -124,25 +124,25 @@ bool Analysis::validate_arguments(Type type, Span span) {
   if (type->is(TypeKind::function)) return validate(type->result(), span, Position::result);
   if (type->is(TypeKind::errors) || type->is(TypeKind::effects) || type->is(TypeKind::pointer)) return true;
   const TypeDeclaration* declaration = type->declaration;
-  const std::string name = declaration                 ? fmt::format("`{}`", declaration->spelling())
-                           : type->is(TypeKind::array) ? "an array"
-                           : type->is(TypeKind::view)  ? "a view"
-                           : type->is(TypeKind::tuple) ? "a tuple"
-                                                       : "a record";
+  const auto name = [&]() -> std::string {
+    if (declaration) return fmt::format("`{}`", declaration->spelling());
+    if (type->is(TypeKind::array)) return "an array";
+    if (type->is(TypeKind::view)) return "a view";
+    return type->is(TypeKind::tuple) ? "a tuple" : "a record";
+  };
   const bool may_be_linear = is_transparent(type) || type->is(TypeKind::record) ||
                              (declaration && declaration->has_attribute("any_class"));
   for (std::size_t i = 0; i < type->arguments.size(); ++i) {
     Type argument = type->arguments[i];
     if (argument->is(prelude.task) && holds_handle(type)) continue;
     if (types.is_linear(argument) && !may_be_linear) {
-      error("restricted-type-argument", span, "`{}` is linear, so {} cannot hold it", *argument, name)
+      error("restricted-type-argument", span, "`{}` is linear, so {} cannot hold it", *argument, name())
           .note("only `Maybe`, `Result` and tuples keep the duty to consume what they hold")
           .help("wrap it in `Guard.new(value, finalizer)`, and unwrap it with `take()`");
       return false;
     }
-    if ((holds_handle(argument) || !is_transparent(type)) &&
-        !validate_stored(argument, span, "kept in " + name))
-      return false;
+    if (holds_handle(argument) || (!is_transparent(type) && Types::holds_borrow(argument)))
+      return validate_stored(argument, span, "kept in " + name());
     if (declaration && !validate_bounds(argument, declaration->generics[i], declaration->name, span))
       return false;
   }
@@ -219,8 +219,12 @@ bool Analysis::satisfies(Type type, unsigned bounds) {
     if (part->declaration && part->declaration->form == TypeForm::record) return std::nullopt;
     return part->is_number() || part->is(TypeKind::boolean);
   };
-  return (!wants(bound::ordered) || types.all_parts(type, is_ordered)) &&
-         (!wants(bound::plain) || types.all_parts(type, is_plain));
+  if (!wants(bound::ordered | bound::plain)) return true;
+  const auto [entry, is_new] = satisfied_.try_emplace({type, bounds});
+  if (is_new)
+    entry->second = (!wants(bound::ordered) || types.all_parts(type, is_ordered)) &&
+                    (!wants(bound::plain) || types.all_parts(type, is_plain));
+  return entry->second;
 }
 
 /// A lower bound, which saturates just past the limit.
@@ -237,7 +241,8 @@ std::uint64_t Analysis::byte_size(Type type) {
   if (type->is(TypeKind::array)) size = std::min(type->number, too_large) * byte_size(type->arguments[0]);
   for (std::size_t variant = 0; variant < (declaration ? declaration->variants.size() : 1); ++variant) {
     std::uint64_t sum = 0;
-    for (const FieldType& field : types.fields(type, variant)) sum += byte_size(field.type);
+    for (std::size_t i = 0; i < Types::field_count(type, variant); ++i)
+      sum += byte_size(types.field(type, variant, i).type);
     size = std::max(size, sum);
   }
   return byte_sizes_[type] = std::min(size, too_large);

@@ -64,7 +64,7 @@ void Parser::end_declaration() {
 }
 
 /// An item whose name was read is kept even after an error, so that its uses are no further errors.
-template <class T, class Rule> void Parser::add_item(std::vector<T>& items, const Item& common, Rule rule) {
+template <class T, class Rule> void Parser::add_item(std::deque<T>& items, const Item& common, Rule rule) {
   T item;
   static_cast<Item&>(item) = common;
   try {

@@ -2,6 +2,8 @@
 
 #include "syntax/tree.hpp"
 
+#include <deque>
+
 namespace collet::syntax {
 
 /// `@name` or `@name("text")`; only the standard library may use them.
@@ -96,9 +98,9 @@ struct File {
   Path package;
   Type* default_errors = nullptr; ///< optional: `use error D`
   std::vector<Import> imports;
-  std::vector<TypeItem> types;
-  std::vector<FunctionItem> functions;
-  std::vector<ConstantItem> constants;
+  std::deque<TypeItem> types;
+  std::deque<FunctionItem> functions;
+  std::deque<ConstantItem> constants;
   std::vector<Span> comments;
   bool damaged = false; ///< some declaration was lost to a syntax error
 };

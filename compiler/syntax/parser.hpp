@@ -141,7 +141,7 @@ private:
   bool file_declaration(const Item& item);
   void import(bool is_public);
   void foreign_source(Import& import);
-  template <class T, class Rule> void add_item(std::vector<T>& items, const Item& common, Rule rule);
+  template <class T, class Rule> void add_item(std::deque<T>& items, const Item& common, Rule rule);
   void function_item(FunctionItem& item);
   void function_head(FunctionItem& item);
   void test_item(FunctionItem& item);
