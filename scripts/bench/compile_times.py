@@ -57,11 +57,40 @@ function main(cap clock: Clock) -> Unit error TimedOut {{
     }}
 }}
 """
+TOKENS = """
+type Token = linear { id: i32 }
+error Refused {}
+function spend(token: Token) { const Token { id } = token }
+function attempt() error Refused {}
+"""
 HELLO = 'package main\n\nimport "fmt"\n\nfunc main() {{ fmt.Println("hello", {n}) }}\n'
 
 
 def lines(template: str, count: int) -> str:
     return "".join(template.format(n=n, next=n + 1) for n in range(count))
+
+
+def guarded_values(size: int) -> str:
+    return (TOKENS + "function f() error Refused {\n"
+            + lines("const t{n} = Token {{ id: {n} }}; errdefer spend(t{n}); check attempt()\n", size)
+            + lines("spend(t{n})\n", size) + "}")
+
+
+def possible_owners(size: int) -> str:
+    return ("function show(items: View<i32>) {}\nfunction f(c: i32) {\n" + lines("var o{n}: Vec<i32> = [{n}]\n", size)
+            + "var any: View<i32> = o0\n" + lines("if c == {n} {{ any = o{n} }}; show(any[0..1])\n", size) + "}")
+
+
+def lent_fields(size: int) -> str:
+    return ("type R = {" + lines("f{n}: Vec<i32>,\n", size) + "}\nfunction f(inout r: R) {\n"
+            + lines("const v{n} = inout r.f{n}[0..1]\n", size) + lines("v{n}[0] = 1\n", size) + "}")
+
+
+def domain_errors(size: int) -> str:
+    return ("domain D {\n" + lines("E{n} {{ x: i32 }}\n", size) + "}\n"
+            + lines("function f{n}() error D {{ return err E{n} {{ x: 1 }} }}\n", size)
+            + "function g() error D {\n" + lines("check f{n}()\n", size) + "}\n"
+            + "function h() { match g() {\nok _ -> {}\n" + lines("err E{n} {{ x }} -> {{}}\n", size) + "} }")
 
 
 # Each makes a source that is as large as its argument, which goes up to 9,000.
@@ -72,6 +101,12 @@ SHAPES: dict[str, Callable[[int], str]] = {
     "arms of a `match`": lambda size: "type T =" + lines(" | V{n} {{ x: i32 }}", size)
     + "\nfunction f(t: T) -> i32 { match t {\n" + lines("V{n} {{ x }} -> x + {n}\n", size) + "} }",
     "operands in a chain": lambda size: lines("function f{n}(x: i64) -> i64 {{ x" + " + x * 2" * size + " }}\n", 10),
+    "`errdefer`s in a function": guarded_values,
+    "owners that one view may point to": possible_owners,
+    "lent fields of a record": lent_fields,
+    "errors in a domain": domain_errors,
+    "tasks that borrow, in a scope": lambda size: "function f() { scope parallel {\n" + lines(
+        "const o{n}: Vec<i32> = [{n}]; spawn(borrow o{n}) {{ println(o{n}) }}\n", size) + "} }",
 }
 
 
