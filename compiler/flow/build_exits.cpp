@@ -25,7 +25,7 @@ BlockId Builder::entry_for(Exit exit) {
   // Each of these gets its own copy of all the cleanup that it passes.
   const auto is_held = [](const PendingExit& other) { return other.exit.held != nullptr; };
   if (exit.held && (has_too_many_exits_ || std::ranges::count_if(exits, is_held) >= limits::held_returns)) {
-    if (!std::exchange(has_too_many_exits_, true)) misuse_.too_many_held_returns(*exit.held->front().first);
+    if (!std::exchange(has_too_many_exits_, true)) misuse_.too_many_held_returns(*exit.held->front().after);
     return none;
   }
   return exits.emplace_back(PendingExit{exit, new_block()}).block;
@@ -180,13 +180,15 @@ void Builder::release_errdefer(const ir::Defer& defer, Exit& exit) {
   for (const ir::LocalId local : defer.consumes) emit(Action::release, local, defer.span);
   if (!exit.held) return;
   HeldParts still_held;
-  for (const auto& [after, local] : *exit.held) {
-    if (after == &defer) {
-      access(Access::move, local, defer.span);
-      emit(Action::hand_over, result_, defer.span, local);
-    } else {
-      still_held.emplace_back(after, local);
+  for (const HeldPart& part : *exit.held) {
+    if (part.after != &defer) {
+      still_held.push_back(part);
+      continue;
     }
+    access(Access::move, part.local, defer.span);
+    emit(Action::hand_over, result_, defer.span, part.local);
+    // The wrapper may be linear itself, even if this part is `None`.
+    if (part.is_wrapped) emit(Action::owe, result_, defer.span);
   }
   exit.held = intern(std::move(still_held));
 }

@@ -50,7 +50,9 @@ void Builder::block(const ir::Block& body, ir::LocalId given, const OpenScope* s
     declare(given);
     if (std::exchange(has_value_, false)) emit(Action::store, given, slot(given).span, operands_);
   }
+  const std::size_t disarmed_before = disarmed_.size();
   for (const ir::Statement* each : body.statements) statement(*each);
+  while (disarmed_.size() > disarmed_before) disarmed_.pop_back();
   if (scope) wait_for_tasks(*scope, {});
   close_frames(depth, body.span.last_character(), {.has_waited = scope != nullptr});
   direct_scope_ = outer;
@@ -99,10 +101,7 @@ void Builder::statement(const ir::Statement& statement) {
   case Kind::fail: return fail(statement.as<ir::Fail>());
   case Kind::unreachable: return go(none);
   case Kind::defer: return defer(statement.as<ir::Defer>());
-  case Kind::disarm:
-    for (const ir::LocalId local : statement.as<ir::Disarm>().defer->consumes)
-      emit(statement.as<ir::Disarm>().rearms ? Action::arm : Action::release, local, statement.span);
-    return;
+  case Kind::disarm: return disarm(statement.as<ir::Disarm>());
   case Kind::deferred_error: return give(statement.as<ir::DeferredError>().error);
   case Kind::parallel: return parallel(statement.as<ir::Parallel>());
   case Kind::spawn: return spawn(statement.as<ir::Spawn>());
@@ -296,7 +295,7 @@ void Builder::return_from(const ir::Return& statement) {
   HeldParts held;
   for (const ir::LatePart& part : statement.late_parts) {
     access(Access::read, part.source.place.local, part.source.span);
-    held.emplace_back(part.after, part.source.place.local);
+    held.push_back({part.after, part.source.place.local, !part.gap.empty()});
   }
   const HeldParts* interned = intern(std::move(held));
   leave({.kind = ExitKind::success, .waiting_scopes = statement.waiting_scopes, .held = interned},
@@ -323,6 +322,14 @@ void Builder::defer(const ir::Defer& statement) {
   // The body is checked even if the block has no other exit that runs it.
   has_new_state_ = true;
   fork_panic();
+}
+
+void Builder::disarm(const ir::Disarm& statement) {
+  const ir::Defer& errdefer = *statement.defer;
+  // Each of its values disarms it, and once is enough. One that consumes several is never armed again.
+  if (errdefer.consumes.size() > 1 && !disarmed_.insert(&errdefer)) return;
+  for (const ir::LocalId local : errdefer.consumes)
+    emit(statement.rearms ? Action::arm : Action::release, local, statement.span);
 }
 
 void Builder::guarded(const ir::Guarded& statement) {

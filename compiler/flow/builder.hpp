@@ -8,6 +8,7 @@
 
 #include <llvm/ADT/DenseMap.h>
 #include <llvm/ADT/STLFunctionalExtras.h>
+#include <llvm/ADT/SetVector.h>
 #include <llvm/ADT/SmallVector.h>
 
 #include <set>
@@ -19,8 +20,15 @@ inline Span keyword(const ir::Statement& statement, std::string_view word) {
   return {statement.span.begin, statement.span.begin + static_cast<std::uint32_t>(word.size())};
 }
 
-/// The parts of a returned value that are still in their locals, each with the `errdefer` that it waits for.
-using HeldParts = std::vector<std::pair<const ir::Defer*, SlotId>>;
+/// A part of a returned value that is still in its local.
+struct HeldPart {
+  const ir::Defer* after = nullptr;
+  SlotId local = none;
+  bool is_wrapped = false;
+
+  friend auto operator<=>(const HeldPart&, const HeldPart&) = default;
+};
+using HeldParts = std::vector<HeldPart>;
 
 /// Where control is heading while it passes through cleanup.
 struct Exit {
@@ -121,6 +129,7 @@ private:
   void return_from(const ir::Return& statement);
   void fail(const ir::Fail& statement);
   void defer(const ir::Defer& statement);
+  void disarm(const ir::Disarm& statement);
   void guarded(const ir::Guarded& statement);
 
   // Tasks and waits.
@@ -180,8 +189,9 @@ private:
   bool is_cancellable_ = true;
   std::uint32_t pending_defers_ = 0;
   std::vector<const ir::Defer*> running_defers_;
-  std::vector<SlotId> closing_scopes_; ///< whose own defers are among those
-  bool has_new_state_ = false;         ///< since the last edge for a panic
+  llvm::SetVector<const ir::Defer*> disarmed_; ///< by earlier statements of the open blocks
+  std::vector<SlotId> closing_scopes_;         ///< whose own defers are among those
+  bool has_new_state_ = false;                 ///< since the last edge for a panic
   bool has_too_many_exits_ = false;
   bool has_value_ = false; ///< `operands_` holds something
 };

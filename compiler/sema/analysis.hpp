@@ -15,7 +15,7 @@ namespace collet::sema {
 /// Where a type is written: which module's names and which generics it sees.
 struct TypeContext {
   const Module* module = nullptr;
-  LazyDeque<Generic>* generics = nullptr;
+  Generics* generics = nullptr;
   /// In a function's parameters, `effects F` introduces `F`.
   bool may_add_effects = false;
 };
@@ -121,7 +121,7 @@ private:
   TypeDeclaration* find_type(const syntax::Path& path, const TypeContext& context);
   Type effect_parameter(syntax::Name name, const TypeContext& context);
 
-  void declare_generics(LazyDeque<Generic>& generics, const std::vector<syntax::Name>& written,
+  void declare_generics(Generics& generics, const std::vector<syntax::Name>& written,
                         const std::vector<syntax::Constraint>& constraints);
   std::vector<Field> resolve_fields(const std::vector<syntax::FieldDeclaration>& written,
                                     TypeDeclaration& owner);

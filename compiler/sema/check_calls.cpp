@@ -23,13 +23,12 @@ std::string describe_parameters(const Function& function) {
 /// Arguments written after a type, as in `Vec<i32>.new()`, go to the function's generics of the same names.
 std::vector<Type> written_arguments(const Function& function, const Meaning& callee) {
   if (!callee.has_owner_arguments || !callee.declaration) return callee.arguments;
-  const LazyDeque<Generic>& owners = callee.declaration->generics;
+  Generics& owners = callee.declaration->generics;
   if (callee.arguments.size() != owners.size()) return callee.arguments;
   std::vector<Type> arguments;
   for (const Generic& generic : function.generics) {
-    const auto same = std::ranges::find(owners, generic.name, &Generic::name);
-    if (!generic.is_effect)
-      arguments.push_back(same == owners.end() ? nullptr : callee.arguments[same->position]);
+    const Generic* same = owners.find(generic.name);
+    if (!generic.is_effect) arguments.push_back(same ? callee.arguments[same->position] : nullptr);
   }
   if (std::ranges::count(arguments, nullptr) == std::ssize(arguments) && arguments.size() >= owners.size())
     return callee.arguments;

@@ -164,13 +164,12 @@ Expression* Checker::mismatch(Expression* value, Type to) {
 }
 
 Type Checker::join(const std::vector<Expression**>& branches, const Target& target) {
-  Type joined = nullptr;
-  for (Expression** branch : branches) {
-    Type type = type_of(*branch);
-    if (type != types_.never && !diverges(**branch)) joined = joined ? unifier_.join(joined, type) : type;
-  }
-  if (!joined) return types_.never;
+  llvm::SmallVector<Type> given;
+  for (Expression** branch : branches)
+    if (Type type = type_of(*branch); type != types_.never && !diverges(**branch)) given.push_back(type);
+  if (given.empty()) return types_.never;
   if (target.discards) return types_.unit;
+  Type joined = unifier_.join(given);
   for (Expression** branch : branches) *branch = coerce(*branch, joined);
   return joined;
 }

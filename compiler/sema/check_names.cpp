@@ -146,9 +146,8 @@ Meaning Checker::meaning_of(syntax::Name name, Type hint) {
     hint = types_.named(prelude_.maybe, {types_.unit});
   if (Meaning expected = case_by_type(name.text, hint); expected.kind != MeaningKind::value) return expected;
   Meaning built_in = of_kind(MeaningKind::type);
-  for (const Generic& generic : function_.generics) {
-    if (generic.name != name.text) continue;
-    built_in.type = types_.parameter(&generic);
+  if (const Generic* generic = function_.generics.find(name.text)) {
+    built_in.type = types_.parameter(generic);
     return built_in;
   }
   if (const Symbol* symbol = names.find_own(module_, name.text)) return meaning_of(*symbol);
@@ -267,7 +266,7 @@ void Checker::report_unknown(syntax::Name name) {
     diagnostic.help("a method names `self` as its first parameter: `function Type.name(borrow self)`");
 }
 
-std::vector<Type> Checker::type_arguments(const LazyDeque<Generic>& generics, const std::vector<Type>& given,
+std::vector<Type> Checker::type_arguments(const Generics& generics, const std::vector<Type>& given,
                                           Span span) {
   std::vector<Type> arguments;
   std::size_t used = 0;

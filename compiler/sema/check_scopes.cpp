@@ -234,7 +234,7 @@ Expression* Checker::select(const syntax::Select& written, const Target& target)
 Expression* Checker::with_context(const syntax::WithContext& written, const Target& target) {
   auto* result = make<WithContext>(written.span, types_.unit);
   for (const syntax::Field& each : written.bindings) {
-    if (std::ranges::find(result->bindings, each.name.text, &NamedValue::name) != result->bindings.end())
+    if (result->binding_index.find(result->bindings, each.name.text))
       error("duplicate-name", each.name.span, "`{}` is bound twice", each.name.text);
     Function* variable = analysis_.names.context_variable(module_, each.name.text);
     if (variable) analysis_.reach(*variable, function_, each.name.span);
@@ -271,8 +271,7 @@ Expression* Checker::set_context(const syntax::Assignment& written, const syntax
   Function* variable = context_variable(target.name);
   if (!variable) return invalid(written.span);
   const auto binds_it = [&](const Enclosure& each) {
-    return each.context && std::ranges::find(each.context->bindings, variable, &NamedValue::variable) !=
-                               each.context->bindings.end();
+    return each.context && each.context->binding_index.find(each.context->bindings, variable->name);
   };
   if (std::ranges::none_of(frame().enclosures, binds_it))
     error("not-mutable", target.span, "only the block that binds `{}` may assign it", variable->name)

@@ -101,8 +101,7 @@ private:
   void report_unknown(syntax::Name name);
   Expression* named_value(Written& written, const Target& target);
   Expression* constant_use(Function& constant, Span span);
-  std::vector<Type> type_arguments(const LazyDeque<Generic>& generics, const std::vector<Type>& given,
-                                   Span span);
+  std::vector<Type> type_arguments(const Generics& generics, const std::vector<Type>& given, Span span);
 
   // ---- check_places.cpp
   Expression* field(Expression* base, syntax::Name name);

@@ -30,18 +30,18 @@ bool is_inline_error(const TypeDeclaration& declaration) {
 
 } // namespace
 
-void Analysis::declare_generics(LazyDeque<Generic>& generics, const std::vector<syntax::Name>& written,
+void Analysis::declare_generics(Generics& generics, const std::vector<syntax::Name>& written,
                                 const std::vector<syntax::Constraint>& constraints) {
   for (const syntax::Name& name : written) {
-    if (std::ranges::find(generics, name.text, &Generic::name) != generics.end())
+    if (generics.find(name.text))
       error("duplicate-name", name.span, "the type parameter `{}` is declared twice", name.text);
     generics.emplace_back({name.text, name.span, generics.size()});
   }
   for (const syntax::Constraint& constraint : constraints) {
-    const auto generic = std::ranges::find(generics, constraint.parameter.text, &Generic::name);
+    Generic* generic = generics.find(constraint.parameter.text);
     const auto* const known = std::ranges::find_if(
         bounds_by_name, [&](const auto& each) { return each.first == constraint.bound.text; });
-    if (generic == generics.end())
+    if (!generic)
       error("unknown-name", constraint.parameter.span, "there is no type parameter called `{}`",
             constraint.parameter.text);
     else if (known == bounds_by_name.end())

@@ -51,6 +51,17 @@ struct Generic {
   unsigned bounds = 0;
 };
 
+class Generics : public LazyDeque<Generic> {
+public:
+  [[nodiscard]] Generic* find(std::string_view name) {
+    const std::optional<std::uint32_t> position = index_.find(*this, name);
+    return position ? &(*this)[*position] : nullptr;
+  }
+
+private:
+  NameIndex index_;
+};
+
 struct Field {
   std::string_view name;
   Span span;
@@ -73,7 +84,7 @@ struct TypeDeclaration : Declaration {
   bool is_capability = false;
   bool is_indirect = false;     ///< `Box`, whose field lives elsewhere
   bool takes_any_class = false; ///< `Maybe` and `Result`, which inherit the class of their arguments
-  LazyDeque<Generic> generics;
+  Generics generics;
   /// A union has one or more; a record, error, event or `Box` has exactly one.
   /// An event's last field is `source`, which the runtime fills in.
   std::vector<Variant> variants;
@@ -102,7 +113,7 @@ struct Function : Declaration {
   std::string_view owner; ///< `Stack` in `Stack.push`
   bool is_exported = false;
   bool has_self = false;
-  LazyDeque<Generic> generics;
+  Generics generics;
   std::vector<Parameter> parameters;
   Type result = nullptr;  ///< the success value
   Type effects = nullptr; ///< of kind `effects`

@@ -28,9 +28,7 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 12> foreign_
      {"Bytes", "View<u8>"}}};
 
 Generic* find_generic(const TypeContext& context, std::string_view name) {
-  if (!context.generics) return nullptr;
-  const auto found = std::ranges::find(*context.generics, name, &Generic::name);
-  return found == context.generics->end() ? nullptr : &*found;
+  return context.generics ? context.generics->find(name) : nullptr;
 }
 
 } // namespace

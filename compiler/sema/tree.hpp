@@ -318,6 +318,7 @@ struct Guarded : ExpressionOf<Kind::guarded> {
 
 struct WithContext : ExpressionOf<Kind::with_context> {
   std::vector<NamedValue> bindings;
+  NameIndex binding_index;
   Expression* body = nullptr;
 };
 

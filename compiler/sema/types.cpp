@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <llvm/ADT/DenseSet.h>
-#include <llvm/ADT/SmallPtrSet.h>
+#include <map>
 
 namespace collet::sema {
 namespace {
@@ -57,6 +57,7 @@ void sort_as_set(std::vector<Type>& types) {
   types.erase(std::unique(types.begin(), types.end()), types.end());
 }
 
+constexpr std::size_t large_set_size = 16;
 constexpr std::size_t scalar_count = 11;
 constexpr std::uint32_t saturated_size = 1U << 30U;
 
@@ -65,7 +66,8 @@ constexpr std::uint32_t saturated_size = 1U << 30U;
 struct Types::State {
   Arena all;
   llvm::DenseSet<Interned, ByContent> interned;
-  std::vector<Type> plain; ///< the declared types without arguments, by declaration
+  std::vector<Type> plain;                  ///< the declared types without arguments, by declaration
+  std::map<std::vector<Type>, Type> unions; ///< of large sets of errors
   std::array<Type, scalar_count> scalars{};
   std::vector<Type> meanings; ///< of placeholders, by id
 
@@ -166,17 +168,24 @@ Type Types::function(std::vector<Type> parameters, std::vector<Mode> modes, Type
 Type Types::errors(const std::vector<Type>& parts) {
   if (parts.empty()) return no_errors;
   if (parts.size() == 1 && parts[0]->is(TypeKind::errors)) return parts[0];
+  if (parts.size() == 1) return union_of(parts);
+  // A large domain may be given many times over, or get the same few errors added at many places.
+  std::vector<Type> distinct = parts;
+  sort_as_set(distinct);
+  const auto is_large = [](Type part) { return part->arguments.size() > large_set_size; };
+  if (std::ranges::none_of(distinct, is_large)) return union_of(distinct);
+  Type& known = state_->unions[distinct];
+  if (!known) known = union_of(distinct);
+  return known;
+}
+
+Type Types::union_of(const std::vector<Type>& parts) {
   std::vector<Type> set;
-  // One large set may be given many times over.
-  llvm::SmallPtrSet<Type, 8> distinct;
-  for (Type part : parts)
-    if (part != never && part != no_errors) distinct.insert(part);
-  if (distinct.size() == 1 && (*distinct.begin())->is(TypeKind::errors)) return *distinct.begin();
-  for (Type part : distinct) {
+  for (Type part : parts) {
     if (part->is(TypeKind::invalid)) return invalid;
     if (part->is(TypeKind::errors))
       set.insert(set.end(), part->arguments.begin(), part->arguments.end());
-    else
+    else if (part != never)
       set.push_back(part);
   }
   sort_as_set(set);

@@ -81,6 +81,7 @@ public:
 
 private:
   Type intern(TypeData&& data);
+  Type union_of(const std::vector<Type>& parts);
   Type resolve_placeholders(Type type);
   Class compute_class(Type type);
 

@@ -181,6 +181,18 @@ Type Unifier::join(Type first, Type second) {
   return types_.map_arguments(first, [&](Type part) { return join(part, second->arguments[position++]); });
 }
 
+Type Unifier::join(std::span<const Type> all) {
+  // Adding many errors one at a time would make every set on the way.
+  constexpr std::size_t longest_run = 32;
+  if (all.size() > longest_run) {
+    Type first = join(all.first(all.size() / 2));
+    return join(first, join(all.subspan(all.size() / 2)));
+  }
+  Type joined = all[0];
+  for (Type type : all.subspan(1)) joined = join(joined, type);
+  return joined;
+}
+
 Type Unifier::settle_literals(Type type) {
   type = known(type);
   if (is_literal_type(type))

@@ -25,6 +25,8 @@ public:
   bool effects_fit(Type from, Type to, Span span);
   /// The least type that both fit, or `first` if there is none.
   Type join(Type first, Type second);
+  /// Likewise, of one or more.
+  Type join(std::span<const Type> all);
 
   /// Gives each literal in `type` that is still open its default type.
   Type settle_literals(Type type);

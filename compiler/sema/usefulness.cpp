@@ -176,6 +176,21 @@ std::string Usefulness::describe(const Split& split, std::size_t way, const std:
                         : fmt::format("{}{}{{ {} }}", name, name.empty() ? "" : " ", fmt::join(shown, ", "));
 }
 
+std::vector<std::size_t> Usefulness::ways_to_try(const Split& split, const Pattern* query,
+                                                 const NamedWays& named) {
+  std::vector<std::size_t> ways;
+  for (const auto& [first, last] :
+       query ? ways_of(split, *query) : decltype(ways_of(split, {})){{0, split.count}}) {
+    for (std::size_t way = first; way < last; ++way) {
+      if (!is_possible(split, way)) continue;
+      // A way that no row names is the easiest to get through, so it alone decides.
+      if (!query && !named.contains(way)) return {way};
+      ways.push_back(way);
+    }
+  }
+  return ways;
+}
+
 std::optional<Usefulness::Witness> Usefulness::search_way(const Split& split, std::size_t way,
                                                           const std::vector<const Row*>& rows,
                                                           const Row& query, std::vector<Type> types) {
@@ -209,7 +224,7 @@ std::optional<Usefulness::Witness> Usefulness::search(std::vector<Row> given, Ro
   const Split split = split_of(types.back(), heads);
 
   std::vector<const Row*> wildcards;
-  std::vector<std::vector<const Row*>> by_way(split.count);
+  NamedWays by_way;
   for (const Row& row : rows) {
     if (!row.back())
       wildcards.push_back(&row);
@@ -220,16 +235,8 @@ std::optional<Usefulness::Witness> Usefulness::search(std::vector<Row> given, Ro
   }
   for (Row& each : queries) {
     if (each.back() && each.back()->kind == PatternKind::literal) each.back() = nullptr;
-    std::vector<std::size_t> ways;
-    for (const auto& [first, last] :
-         each.back() ? ways_of(split, *each.back()) : decltype(ways_of(split, {})){{0, split.count}})
-      for (std::size_t way = first; way < last; ++way)
-        if (is_possible(split, way)) ways.push_back(way);
-    // A way that no row names is the easiest to get through, so it alone decides.
-    const auto unnamed = std::ranges::find_if(ways, [&](std::size_t way) { return by_way[way].empty(); });
-    if (unnamed != ways.end() && !each.back()) ways = {*unnamed};
-    for (const std::size_t way : ways) {
-      std::vector<const Row*> candidates = by_way[way];
+    for (const std::size_t way : ways_to_try(split, each.back(), by_way)) {
+      std::vector<const Row*> candidates = by_way.lookup(way);
       candidates.insert(candidates.end(), wildcards.begin(), wildcards.end());
       if (std::optional<Witness> witness = search_way(split, way, candidates, each, types)) return witness;
     }

@@ -20,6 +20,8 @@ public:
 private:
   /// Patterns for the parts of a value that are still to be looked at, the next one last. Null is a wildcard.
   using Row = std::vector<const Pattern*>;
+  /// The rows that name each way, for only those ways that some row names.
+  using NamedWays = llvm::SmallDenseMap<std::size_t, std::vector<const Row*>, 8>;
   using Witness = std::vector<std::string>;
 
   /// The ways to make a value of one type, numbered, as finely as the patterns at hand tell them apart.
@@ -36,6 +38,7 @@ private:
   std::optional<Witness> search(std::vector<Row> rows, Row query, std::vector<Type> types);
   std::optional<Witness> search_way(const Split& split, std::size_t way, const std::vector<const Row*>& rows,
                                     const Row& query, std::vector<Type> types);
+  std::vector<std::size_t> ways_to_try(const Split& split, const Pattern* query, const NamedWays& named);
   void flatten(Row row, std::vector<Row>& into);
   Split split_of(Type type, const std::vector<const Pattern*>& heads);
   /// The ways that a pattern covers, as ranges.
