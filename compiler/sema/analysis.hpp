@@ -149,6 +149,7 @@ private:
   llvm::DenseMap<Type, std::uint64_t> byte_sizes_;
   llvm::DenseMap<Type, Propagation> propagations_;
   llvm::DenseMap<std::pair<Type, unsigned>, bool> satisfied_; ///< the bounds that take a walk
+  llvm::DenseMap<Type, bool> linear_sets_;
   int demand_depth_ = 0;
 };
 

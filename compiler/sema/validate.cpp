@@ -53,8 +53,14 @@ bool Analysis::wraps_linear(Type type) {
   if (type->size > limits::type_size || type->is(TypeKind::function) || type->is(TypeKind::pointer) ||
       (type->declaration && type->declaration->has_attribute("any_class")))
     return false;
-  return types.is_linear(type) ||
-         std::ranges::any_of(type->arguments, [this](Type argument) { return wraps_linear(argument); });
+  if (types.is_linear(type)) return true;
+  const auto in_arguments = [&] {
+    return std::ranges::any_of(type->arguments, [this](Type argument) { return wraps_linear(argument); });
+  };
+  // Only a set of errors has no limit on its parts.
+  if (!type->is(TypeKind::errors)) return in_arguments();
+  if (const auto known = linear_sets_.find(type); known != linear_sets_.end()) return known->second;
+  return linear_sets_[type] = in_arguments();
 }
 
 bool Analysis::validate(Type type, Span span, Position position) {
