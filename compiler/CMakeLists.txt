@@ -7,11 +7,6 @@ if(CMAKE_BUILD_TYPE STREQUAL "Release")
   add_compile_options(-UNDEBUG)
 endif()
 
-if(COLLET_BUILD_FUZZERS)
-  add_compile_options(-fsanitize=fuzzer-no-link)
-  add_link_options(-fsanitize=fuzzer-no-link)
-endif()
-
 collet_add_precompiled_headers(collet_compiler_headers
   algorithm cassert cstdint deque functional map memory optional set span string string_view
   unordered_map unordered_set utility variant vector fmt/format.h)

@@ -11,6 +11,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
+#include <ctime>
 #include <mutex>
 #include <unistd.h>
 
@@ -78,7 +79,18 @@ void write_error(const String& text) noexcept {
   write_error_directly({text.data(), text.len()});
 }
 
+void begin_abrupt_end() noexcept {
+  static std::atomic<bool> has_begun{false};
+  static thread_local bool began_here = false;
+  this_executor = nullptr;
+  if (std::exchange(began_here, true) || !has_begun.exchange(true)) return;
+  // Not for ever, since the other thread may need a lock that this one holds.
+  constexpr timespec patience{2, 0};
+  ::nanosleep(&patience, nullptr);
+}
+
 void abort_program(const String& text, int status) noexcept {
+  begin_abrupt_end();
   flush_output();
   static_cast<void>(std::fflush(stdout));
   write_error(text);

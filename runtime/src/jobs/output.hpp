@@ -27,4 +27,9 @@ std::optional<LogLevel> parse_log_level(std::string_view text);
 /// Logs, as the current task's, a failure that reaches no code.
 void log_failure(const char* circumstance, const Error& failure);
 
+/// The first step of a thread that is to end the process, as in `abort_program`. It stops being a worker, so
+/// that its last words need nothing of the scheduler; and if another has begun already, it lets that one
+/// speak.
+void begin_abrupt_end() noexcept;
+
 } // namespace collet::detail

@@ -14,7 +14,9 @@ void* run_worker(void* worker) {
 } // namespace
 
 Crew::Crew(Scheduler& scheduler, usize parallelism, usize most_threads)
-    : scheduler_(scheduler), parallelism_(parallelism), workers_(most_threads) {}
+    : scheduler_(scheduler), parallelism_(parallelism), workers_(most_threads) {
+  sleepers_.reserve(most_threads);
+}
 
 void Crew::update() {
   const bool wanted = searcher_ == nullptr && has_room();
@@ -24,8 +26,9 @@ void Crew::update() {
 Worker* Crew::start_worker() {
   const usize number = started_.load(Order::relaxed);
   if (number == workers_.size() || number - blocked_ >= parallelism_) return nullptr;
-  auto& worker = workers_[number] = std::make_unique<Worker>(scheduler_, static_cast<u16>(number));
-  if (!start_thread(worker->thread, &run_worker, worker.get())) {
+  auto& worker = workers_[number];
+  worker.reset(new (std::nothrow) Worker(scheduler_, static_cast<u16>(number)));
+  if (worker == nullptr || !start_thread(worker->thread, &run_worker, worker.get())) {
     if (number == 0) abort_program("panic: the system refused to start a thread\n", panic_status);
     return nullptr;
   }

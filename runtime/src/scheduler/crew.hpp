@@ -83,6 +83,8 @@ private:
   AtomicCell<bool> stopping_;
 
   // All writes need the mutex. A busy worker neither reads nor writes this part between its chores.
+  // Nothing under it may run out of memory: a thread that prints can need it, and the last words need to
+  // print.
   alignas(cache_line) std::mutex mutex_;
   AtomicCell<usize> running_;
   AtomicCell<u64> polls_;

@@ -54,6 +54,7 @@ void on_fault(int signal, siginfo_t* details, void*) {
     if (details->si_code <= 0) static_cast<void>(raise(signal));
     return;
   }
+  begin_abrupt_end();
   write_error_directly("panic: stack overflow: calls are nested too deeply; is this an endless recursion?\n");
   // The overflow may have come in the middle of a print, with the lock held that flushing needs.
   set_handler(SIGALRM, [](int) { _exit(panic_status); });
@@ -93,6 +94,7 @@ void catch_stack_overflows() {
 
 void catch_failed_allocations() {
   set_out_of_memory_hook([] {
+    begin_abrupt_end();
     run_abrupt_exit_hook();
     flush_output();
   });
