@@ -13,12 +13,6 @@ constexpr i64 longest_nap = millisecond;
 constexpr i64 patience = 20 * microsecond;
 /// A queue of this length is a backlog, however fast it moves.
 constexpr usize backlog = 64;
-/// A thief takes a sample first, and more each time that its loot was worth it.
-constexpr usize least_stolen = 8;
-constexpr usize most_stolen = 256;
-constexpr i64 longest_steal_pause = 4 * millisecond;
-/// Moving a task shorter than this to another core costs more than it gains.
-constexpr i64 worthwhile_task = microsecond;
 
 } // namespace
 
@@ -30,28 +24,18 @@ bool Worker::wait_for_work() {
     busy_.stop(time);
     if (crew.go_idle()) flush_output();
   }
-  const i64 steal_from_time = end_of_steal_pause(time);
+  thief_.note_idle(time);
   for (Vigil vigil{shortest_nap, crew.polls()}; !crew.is_stopping(); time = monotonic_time()) {
-    if (look_for_work(vigil, time, time >= steal_from_time)) {
+    if (look_for_work(vigil, time)) {
       idle_ = false;
       busy_.start(time);
-      entered_when_idle_.store(stolen_ == 0 ? queue.entered() : 0, Order::relaxed);
+      entered_when_idle_.store(thief_.has_loot() ? 0 : queue.entered(), Order::relaxed);
       crew.go_running(*this);
       return true;
     }
     rest(vigil);
   }
   return false;
-}
-
-/// After loot that was not worth the taking, a thief stays away for a while, longer each time.
-i64 Worker::end_of_steal_pause(i64 time) {
-  const auto stolen = static_cast<i64>(std::exchange(stolen_, 0));
-  if (stolen == 0) return 0;
-  const bool wasted = time - stolen_at_ < stolen * worthwhile_task;
-  steal_pause_ = wasted ? std::clamp(2 * steal_pause_, shortest_nap, longest_steal_pause) : 0;
-  appetite_ = wasted ? 0 : std::min(2 * static_cast<usize>(stolen), most_stolen);
-  return time + steal_pause_;
 }
 
 void Worker::survey(Vigil& vigil, i64 time) {
@@ -65,13 +49,13 @@ void Worker::survey(Vigil& vigil, i64 time) {
   load_.update(time, busy);
 }
 
-bool Worker::look_for_work(Vigil& vigil, i64 time, bool may_steal) {
+bool Worker::look_for_work(Vigil& vigil, i64 time) {
   if (queue.size() != 0) return true;
   survey(vigil, time);
   if (!scheduler.crew().has_room()) return false;
   scheduler.expire_timers();
-  if (scheduler.inbox().size() != 0) scheduler.inbox().move_to(queue, most_stolen);
-  if (queue.size() != 0 || !may_steal) return queue.size() != 0;
+  if (scheduler.inbox().size() != 0) scheduler.inbox().move_to(queue, StealPolicy::most_stolen);
+  if (queue.size() != 0 || !thief_.may_steal(time)) return queue.size() != 0;
 
   const auto workers = scheduler.crew().workers();
   const usize first = next_scattered();
@@ -91,10 +75,10 @@ bool Worker::steal_from(Worker& victim) {
     for (const i64 end = monotonic_time() + patience; monotonic_time() < end;) HardwareAtomics::back_off(0);
     if (victim.queue.served() - served >= waiting) return false;
   }
-  const usize wanted = std::max(appetite_, least_stolen);
-  stolen_ = victim.queue.move_to(queue, std::min((victim.queue.size() + 1) / 2, wanted));
-  stolen_at_ = monotonic_time();
-  return stolen_ != 0;
+  const usize stolen =
+      victim.queue.move_to(queue, std::min((victim.queue.size() + 1) / 2, thief_.appetite()));
+  thief_.note_theft(stolen, monotonic_time());
+  return stolen != 0;
 }
 
 /// Whether another worker has tasks that this one could take.

@@ -25,23 +25,44 @@ void Worker::run() {
   simulated = scheduler.simulation() != nullptr;
   scheduler.on_thread_start();
   scheduler.crew().wait_until_listed();
-  while (wait_for_work())
-    while (Job* task = next_job()) execute(*task);
+  while (wait_for_work()) {
+    if (thief_.has_loot() && !time_loot()) continue;
+    while (Job* task = next_job()) {
+      take_turn(*task);
+      end_turn(*task);
+    }
+  }
   scheduler.on_thread_end();
   this_executor = nullptr;
 }
 
-void Worker::execute(Job& task) {
+bool Worker::time_loot() {
+  while (thief_.wants_timing()) {
+    Job* task = next_job();
+    if (task == nullptr) return false;
+    const i64 start = monotonic_time();
+    take_turn(*task);
+    thief_.note_turn(monotonic_time() - start);
+    end_turn(*task);
+  }
+  return true;
+}
+
+void Worker::take_turn(Job& task) {
   job = &task;
   budget = simulated ? 1 : budget_per_turn;
   finished = false;
   if (task.state.load(Order::relaxed) == TaskState::Pending && !task.traits.gated && !begin_job(task)) {
     task.frame->discard();
-    return end_job(task);
+    finished = true;
+    return;
   }
   // Once a frame has suspended without naming another, the task may be running elsewhere already.
   for (next_frame = task.frame; next_frame != nullptr;)
     std::coroutine_handle<Frame>::from_promise(*std::exchange(next_frame, nullptr)).resume();
+}
+
+void Worker::end_turn(Job& task) {
   if (blocking_) [[unlikely]]
     end_blocking();
   if (finished) end_job(task);

@@ -6,6 +6,7 @@
 #include "scheduler/busy_clock.hpp"
 #include "scheduler/doorbell.hpp"
 #include "scheduler/run_queue.hpp"
+#include "scheduler/steal_policy.hpp"
 #include "scheduler/timer_heap.hpp"
 
 namespace collet::detail {
@@ -54,8 +55,11 @@ private:
     bool others_move = false;
   };
 
-  // Both are the body of the loop in `run`.
-  [[gnu::always_inline]] inline void execute(Job& task);
+  /// False if there is no task after those that were timed.
+  [[gnu::noinline]] bool time_loot();
+  // These are the body of the loop in `run`.
+  [[gnu::always_inline]] inline void take_turn(Job& task);
+  [[gnu::always_inline]] inline void end_turn(Job& task);
   [[gnu::always_inline]] inline Job* next_job();
   [[gnu::always_inline]] inline Job* take_job();
   [[gnu::noinline]] Job* look_up_and_take_job();
@@ -67,9 +71,8 @@ private:
 
   // In idle.cpp.
   bool wait_for_work();
-  i64 end_of_steal_pause(i64 time);
   void survey(Vigil& vigil, i64 time);
-  bool look_for_work(Vigil& vigil, i64 time, bool may_steal);
+  bool look_for_work(Vigil& vigil, i64 time);
   /// While a server keeps up on one core, sharing its events out would only spend a second.
   bool is_spare(const Vigil& vigil) const { return vigil.others_move && load_.is_light(); }
   bool has_only_what_woke_it() const { return queue.entered() == entered_when_idle_.load(Order::relaxed); }
@@ -95,10 +98,7 @@ private:
   /// The progress of each worker when this one last checked for stalls, and their sum when it last rested.
   std::vector<u64> progress_seen_;
   u64 progress_of_others_ = 0;
-  i64 stolen_at_ = 0;
-  usize stolen_ = 0;
-  i64 steal_pause_ = 0;
-  usize appetite_ = 0;
+  StealPolicy thief_;
   LoadEstimate load_;
 };
 
