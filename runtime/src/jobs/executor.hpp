@@ -19,7 +19,7 @@ struct Executor {
   /// The task is to go to the back of the queue.
   bool yielded = false;
   bool simulated = false;
-  /// How many more operations may complete at once before the task must yield.
+  /// How many more operations may complete at once before the task may have to yield.
   u32 budget = 0;
   usize last_block_size = 0;
   /// Written only by this thread.
@@ -49,6 +49,8 @@ void schedule_here(Job& job) noexcept;
 void schedule_next(Job& job) noexcept;
 /// The same for a task that is waiting in this worker's queue. It does nothing for any other.
 void prefer(Job& job) noexcept;
+/// Gives the current task more operations, unless it has had its share of time.
+[[gnu::noinline]] bool renew_budget() noexcept;
 /// Whether the runtime's clock has reached `deadline`. Cheap while that is far off.
 bool has_passed(Instant deadline) noexcept;
 /// Lets a little virtual time pass for a program that never waits.
@@ -85,7 +87,7 @@ inline void announce(Job& job, TaskState state) {
 
 /// The end of an operation that did not block. True if the task has had its turn.
 inline bool spend_budget(Executor& executor) {
-  if (--executor.budget != 0) return false;
+  if (--executor.budget != 0 || renew_budget()) return false;
   executor.yielded = true;
   return true;
 }

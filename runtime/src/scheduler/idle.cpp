@@ -11,6 +11,9 @@ constexpr i64 shortest_nap = 50 * microsecond;
 constexpr i64 longest_nap = millisecond;
 /// A task that its own worker takes within this time is better left where its data is.
 constexpr i64 patience = 20 * microsecond;
+/// A worker that does this many operations meanwhile has tasks that mostly talk, which is slower across
+/// cores.
+constexpr u64 chatter = 256;
 /// A queue of this length is a backlog, however fast it moves.
 constexpr usize backlog = 64;
 
@@ -72,8 +75,10 @@ bool Worker::steal_from(Worker& victim) {
   if (waiting == 0) return false;
   if (waiting < backlog) {
     const u64 served = victim.queue.served();
+    const u64 granted = victim.granted_.load(Order::relaxed);
     for (const i64 end = monotonic_time() + patience; monotonic_time() < end;) HardwareAtomics::back_off(0);
     if (victim.queue.served() - served >= waiting) return false;
+    if (victim.granted_.load(Order::relaxed) - granted >= chatter) return false;
   }
   const usize stolen =
       victim.queue.move_to(queue, std::min((victim.queue.size() + 1) / 2, thief_.appetite()));

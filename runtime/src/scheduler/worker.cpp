@@ -9,8 +9,11 @@
 namespace collet::detail {
 namespace {
 
-/// Operations that a task may complete without blocking before others get a turn.
-constexpr u32 budget_per_turn = 128;
+/// A task that never blocks gets two small budgets of operations, and larger ones until its slice is over.
+/// So one that only moves values keeps up with several that compute them, and spares them from blocking.
+constexpr u32 small_budget = 32;
+constexpr u32 large_budget = 128;
+constexpr i64 slice = 25 * microsecond;
 /// Switches between looks at timers and I/O, unless the kernel's clock ticks first.
 constexpr u32 switches_per_chore = 64;
 /// Switches between looks at that clock. While turns are so long that it ticks in each, there is one.
@@ -50,7 +53,7 @@ bool Worker::time_loot() {
 
 void Worker::take_turn(Job& task) {
   job = &task;
-  budget = simulated ? 1 : budget_per_turn;
+  budget = simulated ? 1 : small_budget;
   finished = false;
   if (task.state.load(Order::relaxed) == TaskState::Pending && !task.traits.gated && !begin_job(task)) {
     task.frame->discard();
@@ -66,6 +69,17 @@ void Worker::end_turn(Job& task) {
   if (blocking_) [[unlikely]]
     end_blocking();
   if (finished) end_job(task);
+}
+
+bool Worker::renew_budget() {
+  if (simulated) return false;
+  const i64 time = monotonic_time();
+  const bool is_first = std::exchange(renewed_turn_, progress()) != progress();
+  if (is_first) first_renewal_ = time;
+  if (time - first_renewal_ >= slice) return false;
+  budget = is_first ? small_budget : large_budget;
+  granted_.store(granted_.load(Order::relaxed) + budget, Order::relaxed);
+  return true;
 }
 
 Job* Worker::next_job() {
@@ -177,6 +191,8 @@ void schedule(Job& job) noexcept {
   else
     scheduler.push_from_outside(job);
 }
+
+bool renew_budget() noexcept { return current_worker().renew_budget(); }
 
 void schedule_here(Job& job) noexcept { current_worker().push(job); }
 

@@ -27,6 +27,7 @@ public:
   /// One task may pass the queue. For fairness, it goes to the back after all once the kernel's clock ticks.
   bool accepts_next() const { return next_ == nullptr && !simulated; }
   void set_next(Job& ready) { next_ = &ready; }
+  bool renew_budget();
 
   void begin_blocking();
   void end_blocking();
@@ -82,6 +83,8 @@ private:
 
   AtomicCell<u64> progress_;
   AtomicCell<i64> poller_waits_;
+  /// The sum of all renewed budgets.
+  AtomicCell<u64> granted_;
   BusyClock busy_;
   /// `queue.entered()` when this worker last got up. Until that changes, it has only what woke it.
   AtomicCell<u64> entered_when_idle_;
@@ -93,6 +96,9 @@ private:
   u32 switches_to_look_ = 1;
   u32 stride_ = 1;
   u32 switches_since_chores_ = 0;
+  /// The last turn whose budget was renewed, as its progress, and when that first happened.
+  u64 renewed_turn_ = 0;
+  i64 first_renewal_ = 0;
   u64 rank_ = 0;
   u64 scatter_ = 0;
   /// The progress of each worker when this one last checked for stalls, and their sum when it last rested.
