@@ -69,24 +69,31 @@ Async<Unit> Stream::write(std::string_view first, std::string_view second, std::
   co_return Result<Unit>{};
 }
 
-Async<bool> Stream::fill(std::optional<Instant> deadline) {
-  const bool ready = co_await watch_.ready(Direction::read, "read", deadline);
-  if (!ready) co_return unwound();
+/// Gives false at the end.
+Result<bool> Stream::receive_some() {
   const ssize_t count = input_.fill(descriptor_.get(), true);
   if (count == -EAGAIN)
     watch_.exhausted(Direction::read);
   else if (count < 0)
-    co_return reading().failure(count);
+    return reading().failure(count);
   else if (count != 0 && static_cast<usize>(count) < ReadBuffer::chunk)
     watch_.read_was_short();
-  co_return Result<bool>::ok(count != 0);
+  return Result<bool>::ok(count != 0);
+}
+
+Async<bool> Stream::fill(std::optional<Instant> deadline) {
+  const bool ready = co_await watch_.ready(Direction::read, "read", deadline);
+  if (!ready) co_return unwound();
+  co_return receive_some();
 }
 
 Async<usize> Stream::read(View<u8> destination) {
   const Turns::Turn turn = co_await readers_.take("read");
   if (!turn) co_return unwound();
   while (input_.is_empty() && destination.len() != 0) {
-    const Result<bool> more = co_await fill();
+    const bool ready = co_await watch_.ready(Direction::read, "read");
+    if (!ready) co_return unwound();
+    const Result<bool> more = receive_some();
     if (!more.is_ok()) co_return fail(more.error);
     if (!more.value) break;
   }

@@ -46,6 +46,7 @@ private:
 
   Attempt reading() const { return network_attempt("read from", as_text(peer_)); }
   Attempt writing() const { return network_attempt("write to", as_text(peer_)); }
+  Result<bool> receive_some();
   ssize_t send_some(std::string_view& first, std::string_view& second);
 
   Descriptor descriptor_;

@@ -1,6 +1,14 @@
 #include "io/turns.hpp"
 
+#include "jobs/quick_wait.hpp"
+
 namespace collet::detail {
+
+bool Turns::Request::await_ready() noexcept {
+  if (!may_go_on_at_once()) return false;
+  const Locked guard(turns_->lock_);
+  return !std::exchange(turns_->taken_, true);
+}
 
 bool Turns::Request::await_suspend(std::coroutine_handle<>) noexcept {
   if (!wait_.begin()) return false;

@@ -32,7 +32,7 @@ public:
   public:
     Request(Turns& turns, const char* what) noexcept : turns_(&turns), what_(what) {}
 
-    static bool await_ready() noexcept { return false; }
+    bool await_ready() noexcept;
     bool await_suspend(std::coroutine_handle<>) noexcept;
     Turn await_resume() noexcept;
 

@@ -39,6 +39,8 @@ void Watch::note_events(Direction direction) noexcept {
 
 bool Watch::Readiness::await_suspend(std::coroutine_handle<>) noexcept {
   if (!wait_.begin()) return false;
+  // An event that is not written off yet is reason enough to try. Newer ones can be noted later.
+  if (const Progress& known = watch_.progress(direction_); known.seen != known.spent) return wait_.proceed();
   Waker waker;
   {
     const Locked guard(watch_.mailbox_->lock);

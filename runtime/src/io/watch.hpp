@@ -65,7 +65,9 @@ public:
   void exhausted(Direction direction) noexcept { progress(direction).spent = progress(direction).seen; }
   /// Makes the first wait of a new watch one for an event, without a try before it.
   /// Nothing is missed: adding a descriptor that is ready makes an event.
-  void assume_exhausted(Direction direction) noexcept { progress(direction).spent = Mailbox::Lane().edges; }
+  void assume_exhausted(Direction direction) noexcept {
+    progress(direction) = {Mailbox::Lane().edges, Mailbox::Lane().edges};
+  }
   /// After a read that gave less than was asked for. It saves the system call that would say "no more".
   void read_was_short() noexcept {
     if (!disturbed_) exhausted(Direction::read);
