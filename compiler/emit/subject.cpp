@@ -20,7 +20,8 @@ std::vector<Type> Subject::arguments_of(const ir::Callee& callee) const {
   std::vector<Type> arguments;
   for (const Type argument : callee.arguments) {
     // An effect parameter that is handed on stands for all of its effects, not only for its errors.
-    const bool is_handed_on = argument->is(sema::TypeKind::parameter);
+    const bool is_handed_on = argument->is(sema::TypeKind::parameter) &&
+                              callee.function->source->generics[arguments.size()].is_effect;
     arguments.push_back(is_handed_on ? instance.arguments[argument->generic->position] : type(argument));
   }
   return arguments;

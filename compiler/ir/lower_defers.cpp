@@ -80,6 +80,7 @@ void Lowerer::offer_backup(const sema::Defer& source, const Defer& errdefer, Loc
   Backup& backup = backups_[&errdefer];
   backup.source = &source;
   backup.outermost = outermost;
+  backup.rank = backups_.size();
 }
 
 void Lowerer::make_backup(Backup& backup, LocalId consumed) {
@@ -88,12 +89,13 @@ void Lowerer::make_backup(Backup& backup, LocalId consumed) {
   function_.locals[backup.holder].name = original.name;
   function_.locals[backup.holder].is_variable = true;
   renamed_ = {consumed, backup.holder};
-  within(prologues_[backup.outermost.block][backup.outermost.statement], backup.source->span, [&] {
-    declare(backup.holder);
-    backup.copy = &defer_statement(*backup.source);
-    backup.copy->can_disarm = true;
-    backup.copy->starts_disarmed = true;
-  });
+  within(prologues_[backup.outermost.block][backup.outermost.statement][backup.rank], backup.source->span,
+         [&] {
+           declare(backup.holder);
+           backup.copy = &defer_statement(*backup.source);
+           backup.copy->can_disarm = true;
+           backup.copy->starts_disarmed = true;
+         });
   renamed_ = {no_local, no_local};
 }
 
@@ -102,7 +104,8 @@ void Lowerer::place_backups() {
   for (const auto& [block, prologues] : prologues_) {
     for (Statement* statement : std::exchange(block->statements, {})) {
       if (const auto found = prologues.find(statement); found != prologues.end())
-        std::ranges::copy(found->second.statements, std::back_inserter(block->statements));
+        for (const auto& [rank, prologue] : found->second)
+          std::ranges::copy(prologue.statements, std::back_inserter(block->statements));
       block->statements.push_back(statement);
     }
   }

@@ -10,6 +10,7 @@
 #include <llvm/ADT/DenseSet.h>
 #include <llvm/ADT/SmallVector.h>
 
+#include <map>
 #include <unordered_map>
 
 namespace collet::ir {
@@ -89,6 +90,7 @@ private:
   struct Backup {
     const sema::Defer* source = nullptr;
     Hazard outermost;
+    std::size_t rank = 0;  ///< backups stand in the order of their `errdefer`s
     Defer* copy = nullptr; ///< made for the first `return` that needs it
     LocalId holder = no_local;
   };
@@ -284,7 +286,7 @@ private:
   std::vector<Hazard> hazards_;            ///< outermost first
   std::unordered_map<const Defer*, Backup> backups_;
   /// What goes in front of each hazard, by the hazard's block.
-  std::unordered_map<Block*, std::unordered_map<const Statement*, Block>> prologues_;
+  std::unordered_map<Block*, std::unordered_map<const Statement*, std::map<std::size_t, Block>>> prologues_;
   std::pair<LocalId, LocalId> renamed_{no_local,
                                        no_local}; ///< in a backup: the consumed local, and its holder
   const Parallel* scope_ = nullptr;

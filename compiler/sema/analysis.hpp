@@ -75,6 +75,7 @@ public:
 
   // ---- signatures.cpp
   void resolve_signature(Function& function);
+  void reject_circular_effects(Function& function);
   void validate_signature(Function& function);
   [[nodiscard]] std::vector<Owner> owners_of(Type type) const;
 

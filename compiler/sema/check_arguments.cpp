@@ -26,11 +26,6 @@ bool is_closure_capture(const Expression& value) {
   return use && use->variable->captured_by && use->variable->captured_by->kind == BodyKind::closure;
 }
 
-bool is_polymorphic(const Parameter& parameter) {
-  return parameter.type->is(TypeKind::function) && parameter.mode != Mode::inout &&
-         !parameter.type->effects()->open().empty();
-}
-
 } // namespace
 
 Expression* Checker::argument_value(Given& given, Type hint, bool is_firm) {
@@ -88,7 +83,7 @@ void Checker::check_arguments(Function& function, CallSite& site, Call& call) {
     Type type = types_.substitute(parameter.type, call.type_arguments);
     Given& given = site.given[i];
     call.arguments[i].mode = parameter.mode;
-    if (!is_polymorphic(parameter)) {
+    if (!parameter.is_polymorphic()) {
       call.arguments[i].value = argument(given, parameter, type);
       return;
     }
@@ -104,23 +99,30 @@ void Checker::check_arguments(Function& function, CallSite& site, Call& call) {
 
   // The receiver knows the type arguments best, then the surroundings; a closure needs all that the others
   // know.
-  const std::size_t first = !site.given.empty() && site.given[0].is_receiver ? 1 : 0;
+  const bool has_polymorphic = std::ranges::any_of(function.parameters, &Parameter::is_polymorphic);
+  const auto waits = [&](std::size_t i) { return has_polymorphic && function.parameters[i].needs_effects(); };
+  const std::size_t first = !site.given.empty() && site.given[0].is_receiver && !waits(0) ? 1 : 0;
   if (first == 1) check_one(0);
   if (site.expected_success)
     unifier_.unify(types_.substitute(function.result, call.type_arguments), site.expected_success, site.span);
-  for (const bool closures : {false, true})
-    for (std::size_t i = first; i < site.given.size(); ++i)
-      if (is_closure(i) == closures) check_one(i);
-  if (std::ranges::any_of(function.parameters, is_polymorphic)) infer_effect_arguments(function, call);
+  // An argument whose type mentions an effect parameter waits for those that decide it.
+  for (const bool waiting : {false, true}) {
+    for (const bool closures : {false, true})
+      for (std::size_t i = first; i < site.given.size(); ++i)
+        if (is_closure(i) == closures && waits(i) == waiting) check_one(i);
+    if (!has_polymorphic) return;
+    infer_effect_arguments(function, call, waiting);
+  }
 }
 
-/// Each effect parameter becomes all that the functions given for it do.
-void Checker::infer_effect_arguments(const Function& function, Call& call) {
+/// Each effect parameter becomes all that the functions given for it do. `waiting` chooses the arguments.
+void Checker::infer_effect_arguments(const Function& function, Call& call, bool waiting) {
   std::vector<std::pair<Operation*, Type>> adapters;
   for (std::size_t i = 0; i < call.arguments.size(); ++i) {
     const Parameter& parameter = function.parameters[i];
+    if (!parameter.is_polymorphic() || parameter.needs_effects() != waiting) continue;
     auto* adapter = call.arguments[i].value->get<Operation>();
-    if (!is_polymorphic(parameter) || !adapter || adapter->op != Operator::adapt) continue;
+    if (!adapter || adapter->op != Operator::adapt) continue;
     adapters.emplace_back(adapter, parameter.type);
     Type given = type_of(adapter->operands[0])->effects();
     std::vector<Type> errors = members(given->errors());

@@ -169,7 +169,7 @@ private:
   Expression* argument(Given& given, const Parameter& parameter, Type type);
   Expression* argument_value(Given& given, Type hint, bool is_firm);
   Expression* inout_argument(Given& given, const Parameter& parameter, Type type);
-  void infer_effect_arguments(const Function& function, Call& call);
+  void infer_effect_arguments(const Function& function, Call& call, bool waiting);
   int fitness(const Function& function, CallSite& site);
 
   // ---- check_pointers.cpp

@@ -3,6 +3,26 @@
 #include <algorithm>
 
 namespace collet::sema {
+namespace {
+
+bool mentions_effect_parameter(Type type, Type which) {
+  if (is_effect_parameter(type)) return !which || type == which;
+  return type->has_parameter && std::ranges::any_of(type->arguments, [which](Type part) {
+           return mentions_effect_parameter(part, which);
+         });
+}
+
+} // namespace
+
+bool Parameter::is_polymorphic() const {
+  return type->is(TypeKind::function) && mode != Mode::inout && !type->effects()->open().empty();
+}
+
+bool Parameter::needs_effects(Type which) const {
+  if (!is_polymorphic()) return mentions_effect_parameter(type, which);
+  return std::any_of(type->arguments.begin(), type->arguments.end() - 1,
+                     [which](Type part) { return mentions_effect_parameter(part, which); });
+}
 
 bool Declaration::has_attribute(std::string_view attribute) const {
   return std::ranges::any_of(item->attributes, [&](const auto& each) { return each.name.text == attribute; });

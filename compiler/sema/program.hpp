@@ -102,6 +102,11 @@ struct Parameter {
   Type type = nullptr;
   Mode mode = Mode::value;
   bool any_integer = false; ///< declared `Count`
+
+  /// Whether the function given for it decides an effect parameter: the first that its own effects name.
+  [[nodiscard]] bool is_polymorphic() const;
+  /// Whether its type, apart from those effects, mentions this effect parameter; or any, for null.
+  [[nodiscard]] bool needs_effects(Type which = nullptr) const;
 };
 
 /// A constant, or a context variable's default, is a function without parameters.

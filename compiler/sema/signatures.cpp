@@ -158,6 +158,21 @@ void Analysis::resolve_signature(Function& function) {
   if (!owner.text.empty()) register_member(function, owner);
 }
 
+/// A call decides its effect parameters in two rounds, and the second may not change what it has relied on.
+void Analysis::reject_circular_effects(Function& function) {
+  for (Parameter& parameter : function.parameters) {
+    if (!parameter.is_polymorphic() || !parameter.needs_effects()) continue;
+    Type decided = parameter.type->effects()->open()[0];
+    const auto user = std::ranges::find_if(
+        function.parameters, [decided](const Parameter& each) { return each.needs_effects(decided); });
+    if (user == function.parameters.end()) continue;
+    error("cannot-infer", parameter.span, "`{}` would decide `{}`, which the type of `{}` needs first",
+          parameter.name, *decided, user->name)
+        .help(fmt::format("give `{}` an effect parameter of its own", parameter.name));
+    parameter.type = types.invalid;
+  }
+}
+
 void Analysis::validate_signature(Function& function) {
   if (function.module->is_standard) return;
   for (Parameter& parameter : function.parameters) {
@@ -173,6 +188,7 @@ void Analysis::validate_signature(Function& function) {
       parameter.type = types.invalid;
     }
   }
+  reject_circular_effects(function);
   if (!function.result) return;
   const syntax::Type* written =
       is_constant(function) ? static_cast<const syntax::ConstantItem&>(*function.item).type

@@ -195,7 +195,10 @@ bool Analysis::validate_bounds(Type argument, const Generic& generic, std::strin
   const std::string_view needed = name_of_strongest(missing);
   Diagnostic& diagnostic = error("unmet-constraint", span, "`{}` needs `{}` to be `{}`, which `{}` is not",
                                  user, generic.name, needed, *argument);
-  if (argument->is(TypeKind::parameter))
+  if (is_effect_parameter(argument))
+    diagnostic.help(
+        fmt::format("`{}` may stand for any errors; a task's `join()` takes them all", *argument));
+  else if (argument->is(TypeKind::parameter))
     diagnostic.help(fmt::format("add `where {} is {}`", *argument, needed));
   else if (needed == "Copy")
     diagnostic.help(
