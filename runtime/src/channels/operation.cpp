@@ -23,11 +23,11 @@ Delivery receive_now(ChannelCore& channel, void* value) noexcept {
 }
 
 template <usize PlainSize> bool send_at_once(ChannelCore& channel, void* value) noexcept {
-  return may_go_on_at_once() && channel.send_quickly<PlainSize>(value);
+  return try_at_once([&] { return channel.send_quickly<PlainSize>(value); });
 }
 
 template <usize PlainSize> bool receive_at_once(ChannelCore& channel, void* value) noexcept {
-  return may_go_on_at_once() && channel.receive_quickly<PlainSize>(value);
+  return try_at_once([&] { return channel.receive_quickly<PlainSize>(value); });
 }
 
 template bool send_at_once<0>(ChannelCore&, void*) noexcept;

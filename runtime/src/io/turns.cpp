@@ -4,10 +4,11 @@
 
 namespace collet::detail {
 
-bool Turns::Request::await_ready() noexcept {
-  if (!may_go_on_at_once()) return false;
-  const Locked guard(turns_->lock_);
-  return !std::exchange(turns_->taken_, true);
+[[gnu::noinline]] bool Turns::Request::await_ready() noexcept {
+  return try_at_once([this] {
+    const Locked guard(turns_->lock_);
+    return !std::exchange(turns_->taken_, true);
+  });
 }
 
 bool Turns::Request::await_suspend(std::coroutine_handle<>) noexcept {

@@ -5,12 +5,13 @@
 
 namespace collet::detail {
 
-/// If this is true, the task is not cancelled and has paid for one operation out of its turn. If not, use a
-/// `Wait`. It is always false under `sim`, where a turn is one operation.
-inline bool may_go_on_at_once() {
+/// Calls `attempt` if the task is surely not cancelled and has budget left, and charges it if that succeeds.
+/// If this is false, use a `Wait`. It always is under `sim`, where a turn is one operation.
+template <class Attempt> bool try_at_once(Attempt attempt) {
   Executor& executor = *this_executor;
   const Job& job = *executor.job;
   if (executor.budget == 1 || job.wait.is_interrupted() || job.zone->first_timeout != nullptr) return false;
+  if (!attempt()) return false;
   --executor.budget;
   return true;
 }

@@ -90,8 +90,10 @@ struct Published {
 /// Whether dropping the record may drop something of the program's, which must happen inside the scope.
 bool may_leave_something(Job& job) {
   const Error& error = outcome_of(job).error;
-  return !job.traits.detached &&
-         (job.standing.watched || job.extension != nullptr || (error && !error.is_unwind()));
+  if (job.traits.detached) return false;
+  // A value that is claimed may yet be shared, and then stays in the record.
+  const bool keeps_value = job.standing.claim != Claim::none && job.type->destroy_value != nullptr;
+  return keeps_value || job.standing.watched || job.extension != nullptr || (error && !error.is_unwind());
 }
 
 /// The owner, if its scope was waiting only for this.
@@ -189,13 +191,14 @@ bool has_consequences(const ScopeZone& scope, const Job& job) {
     --scope.foreground;
     const bool awaited = job.standing.awaited;
     is_claimed = job.standing.claim != Claim::none;
-    // The only other count is the handle's, which stays until its holder has this lock or sees the end.
-    assert(job.references.load(Order::relaxed) == (is_claimed ? 2U : 1U));
-    job.references.store(1, Order::relaxed);
+    // A claimant has the only other count, and keeps it until it has this lock or sees the end.
+    assert(!is_claimed || job.references.load(Order::relaxed) == 2);
+    if (is_claimed) job.references.store(1, Order::relaxed);
     job.state.store(TaskState::Completed, Order::release);
     owner = pass_on(scope, awaited, sibling);
   }
-  if (!is_claimed) destroy(job);
+  // A handle that has just given up its claim may still have its count.
+  if (!is_claimed) release(job);
   if (owner != nullptr) schedule_next(*owner);
   return true;
 }

@@ -45,12 +45,9 @@ bool Wait::open_and_park(const char* what, Site site) noexcept {
   job.frame->site = site;
   result_ = undecided;
   count(*this_executor, job, Counter::wait_began);
-  if (job.wait.open_and_park(job.notes.shielded)) [[likely]]
-    return true;
-  count(*this_executor, job, Counter::wait_ended);
-  result_ = cancelled;
-  see_cancellation(job);
-  return false;
+  // If it is cancelled, `end` makes that seen. It may send an event, which cannot be done under the source's
+  // lock.
+  return job.wait.open_and_park(job.notes.shielded);
 }
 
 bool Wait::park_shielded() noexcept { return current_job().wait.park(true); }

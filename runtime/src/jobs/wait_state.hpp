@@ -23,12 +23,14 @@ public:
   }
 
   /// `open_wait` and `park` in one, under the lock that the wait's only source holds while it claims.
-  /// False, without effect, if the task is cancelled.
+  /// False if this call decided the wait as cancelled.
   bool open_and_park(bool shield) {
-    for (u32 seen = word_.load(Order::acquire); shield || (seen & interrupted) == 0;)
-      if (word_.compare_exchange(seen, (seen & interrupted) | open | parked | (shield ? shielded : 0)))
-        return true;
-    return false;
+    for (u32 seen = word_.load(Order::acquire);;) {
+      const u32 pending = seen & interrupted;
+      const bool cancels = pending != 0 && !shield;
+      const u32 next = cancels ? Wait::cancelled : open | parked | (shield ? shielded : 0);
+      if (word_.compare_exchange(seen, pending | next)) return !cancels;
+    }
   }
 
   /// False if the wait is over: it was woken already, or this call decided it as cancelled.

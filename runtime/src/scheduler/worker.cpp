@@ -16,7 +16,7 @@ constexpr u32 large_budget = 128;
 constexpr i64 slice = 25 * microsecond;
 /// Switches between looks at timers and I/O, unless the kernel's clock ticks first.
 constexpr u32 switches_per_chore = 64;
-/// Switches between looks at that clock. While turns are so long that it ticks in each, there is one.
+/// Switches between looks at that clock. It looks at every one after a tick, and whenever a task yields.
 constexpr u32 longest_stride = 8;
 
 } // namespace
@@ -55,6 +55,7 @@ void Worker::take_turn(Job& task) {
   job = &task;
   budget = simulated ? 1 : small_budget;
   finished = false;
+  was_renewed_ = false;
   if (task.state.load(Order::relaxed) == TaskState::Pending && !task.traits.gated && !begin_job(task)) {
     task.frame->discard();
     finished = true;
@@ -74,7 +75,7 @@ void Worker::end_turn(Job& task) {
 bool Worker::renew_budget() {
   if (simulated) return false;
   const i64 time = monotonic_time();
-  const bool is_first = std::exchange(renewed_turn_, progress()) != progress();
+  const bool is_first = !std::exchange(was_renewed_, true);
   if (is_first) first_renewal_ = time;
   if (time - first_renewal_ >= slice) return false;
   budget = is_first ? small_budget : large_budget;
@@ -84,7 +85,7 @@ bool Worker::renew_budget() {
 
 Job* Worker::next_job() {
   make_progress();
-  return --switches_to_look_ != 0 ? take_job() : look_up_and_take_job();
+  return --switches_to_look_ != 0 && !yielded ? take_job() : look_up_and_take_job();
 }
 
 Job* Worker::take_job() {
@@ -97,7 +98,7 @@ Job* Worker::look_up_and_take_job() {
   if (simulated) return next_simulated_job();
   const i64 time = coarse_time();
   const bool ticked = std::exchange(slice_start_, time) != time;
-  switches_since_chores_ += stride_;
+  switches_since_chores_ += stride_ - switches_to_look_;
   switches_to_look_ = stride_ = ticked ? 1 : std::min(2 * stride_, longest_stride);
   if (!ticked && (next_ != nullptr || switches_since_chores_ < switches_per_chore)) return take_job();
 

@@ -96,12 +96,12 @@ private:
   u32 switches_to_look_ = 1;
   u32 stride_ = 1;
   u32 switches_since_chores_ = 0;
-  /// The last turn whose budget was renewed, as its progress, and when that first happened.
-  u64 renewed_turn_ = 0;
+  /// Whether the budget of this turn has been renewed, and when that first happened.
+  bool was_renewed_ = false;
   i64 first_renewal_ = 0;
   u64 rank_ = 0;
   u64 scatter_ = 0;
-  /// The progress of each worker when this one last checked for stalls, and their sum when it last rested.
+  /// The progress of each worker when this one last checked for stalls, and their sum at its last survey.
   std::vector<u64> progress_seen_;
   u64 progress_of_others_ = 0;
   StealPolicy thief_;

@@ -57,7 +57,7 @@ void await_start(const Audit& audit) {
 }
 
 template <class Body> void expect_nothing_left(Policy policy, Body body) {
-  expect_sound(explore_randomly(150, [&] {
+  expect_sound(explore_randomly(300, [&] {
     Audit audit;
     static_cast<void>(run_for_result({.kind = SchedulerKind::threads, .workers = 2}, [&]() -> Async<Unit> {
       {
@@ -104,6 +104,28 @@ TEST(Outcome, SharedValueEndsWithTheScope) {
   expect_nothing_left(Policy::fail_fast, [](Scope& scope, Audit& audit) -> Async<Unit> {
     const SharedTask<Tracked> shared = scope.spawn(leave_behind(audit, false), here).share();
     await_start(audit);
+    co_return Done{};
+  });
+}
+
+Async<i64> start_and_succeed(Audit& audit) {
+  audit.started.store(1, Order::release);
+  co_return Result<i64>::ok(1);
+}
+
+TEST(Outcome, RecordIsFreedOnceWhenItsHandleIsDroppedAsItEnds) {
+  expect_nothing_left(Policy::fail_fast, [](Scope& scope, Audit& audit) -> Async<Unit> {
+    const Task<i64> task = scope.spawn(start_and_succeed(audit), here);
+    await_start(audit);
+    co_return Done{};
+  });
+}
+
+TEST(Outcome, ValueThatIsSharedLateEndsWithTheScope) {
+  expect_nothing_left(Policy::race, [](Scope& scope, Audit& audit) -> Async<Unit> {
+    Task<Tracked> task = scope.spawn(leave_behind(audit, false), here);
+    while (task.state() != TaskState::Completed) give_way();
+    const SharedTask<Tracked> shared = std::move(task).share();
     co_return Done{};
   });
 }

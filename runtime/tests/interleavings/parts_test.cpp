@@ -169,6 +169,7 @@ template <bool shielded> void park_under_a_source_against_cancel() {
               if (state.interrupt()) ++resumptions;
             }});
   require(resumptions == 1, "the task did not resume exactly once");
+  require(state.decision() == (was_claimed ? 0 : Wait::cancelled), "the wait was both served and cancelled");
   require(was_claimed || !shielded, "a shielded wait was cancelled");
   require(state.is_interrupted(), "the cancellation was forgotten");
 }

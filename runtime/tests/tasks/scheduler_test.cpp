@@ -278,5 +278,46 @@ TEST(Engine, DeadlinesRaceWithCompletionAndCancellation) {
   EXPECT_EQ(ended, 2000);
 }
 
+TEST(Fairness, BlockingNowAndThenDoesNotProlongATurn) {
+  bool yielded = false;
+  const auto body = [&]() -> Async<Unit> {
+    for (int step = 0; step < 100'000 && !yielded; ++step) {
+      {
+        const Blocking blocking;
+      }
+      Wait wait;
+      yielded = wait.begin() && wait.proceed();
+    }
+    if (yielded) co_await std::suspend_always{};
+    co_return Done{};
+  };
+  EXPECT_TRUE(run_for_result({.kind = SchedulerKind::threads, .workers = 1}, body).is_ok());
+  EXPECT_TRUE(yielded);
+}
+
+TEST(Fairness, ADueTimerIsSeenAtTheFirstYieldAfterATick) {
+  std::atomic<int> woken = 0;
+  int long_turns = 0;
+  const auto sleeper = [&]() -> Async<Unit> {
+    CHECK(sleep(ms(20), here));
+    ++woken;
+    co_return Done{};
+  };
+  const auto body = [&](Scope& scope) -> Async<Unit> {
+    scope.start(task(sleeper), here);
+    for (int turn = 0; turn < 17; ++turn) CHECK(yield(here));
+    for (; woken == 0; ++long_turns) {
+      // Past the deadline and a tick, however slow the machine is.
+      std::this_thread::sleep_for(std::chrono::milliseconds(50));
+      CHECK(yield(here));
+    }
+    co_return Done{};
+  };
+  EXPECT_TRUE(run_for_result({.kind = SchedulerKind::single}, [&] {
+                return parallel(Policy::fail_fast, body);
+              }).is_ok());
+  EXPECT_LE(long_turns, 1);
+}
+
 } // namespace
 } // namespace collet::detail::testing_tasks

@@ -60,7 +60,8 @@ public:
   /// The same, but cancellation does not end the wait.
   [[nodiscard]] bool park_shielded() noexcept;
   /// `open` and `park` in one step, for a wait with one source, whose lock is held and where `waker()` is
-  /// listed. If it is true, the task may resume as soon as that lock is released, or is cancelled before.
+  /// listed. If it is true, the task may resume as soon as that lock is released, or sooner if it is
+  /// cancelled.
   [[nodiscard]] bool open_and_park(const char* what, Site site) noexcept;
   static Waker waker() noexcept;
   /// The winning choice, `at_once` or `cancelled`.
