@@ -137,9 +137,12 @@ SpawnOptions Lowerer::spawn_options(const sema::Spawn& task) {
 }
 
 /// A task that only passes its captures on to a coroutine is that coroutine, and needs no frame of its own.
-Callee Lowerer::task_callee(const sema::Body& body) {
+Callee Lowerer::task_callee(const sema::Spawn& task) {
+  const sema::Body& body = *task.body;
   Expression* inner = body.value;
-  if (const auto* dropped = inner->get<sema::Discard>()) inner = dropped->value;
+  // The runtime can drop a value too, but only if nobody expects `Unit` in its place.
+  const auto* dropped = inner->get<sema::Discard>();
+  if (dropped && task.delivery == sema::Delivery::none) inner = dropped->value;
   const auto* checked = inner->get<sema::Check>();
   const auto* call =
       (checked && !checked->needs_conversion && checked->frames.empty() ? checked->operand : inner)
@@ -164,7 +167,7 @@ LocalId Lowerer::spawn(const sema::Spawn& task) {
   result.options = spawn_options(task);
   const LocalId elements = task.elements ? save(value(*task.elements)) : no_local;
   result.arguments = captures(*task.body);
-  result.callee = task_callee(*task.body);
+  result.callee = task_callee(task);
   if (task.delivery == sema::Delivery::handle)
     result.destination = declare(new_local(type_of(task), task.span));
   if (task.delivery == sema::Delivery::race) result.destination = racers_;

@@ -262,7 +262,7 @@ private:
   LocalId spawn(const sema::Spawn& task);
   LocalId future(Type type, Span span, Role role);
   SpawnOptions spawn_options(const sema::Spawn& task);
-  Callee task_callee(const sema::Body& body);
+  Callee task_callee(const sema::Spawn& task);
   void await(const sema::Variable& variable, Span span);
   LocalId daemon(const sema::Daemon& daemon);
 

@@ -139,6 +139,8 @@ class Concurrency(Statements):
         callee = "check delayed_or_spilled" if self.scopes.abilities.can_fail else "delayed"
         with self.scopes.block(can_spawn=False):
             calls = [f"{callee}({self.value(RESOURCE, 1)}, clock)" for _ in range(2)]
+        if self.random.random() < 0.3:
+            return braced("scope race", calls + [f"nap({self.random.randrange(3)}, clock)"])
         name = self.scopes.name()
         self.scopes.declare(name, RESOURCE)
         return braced(f"const {name} = scope race", calls)

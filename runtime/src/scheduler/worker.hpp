@@ -74,7 +74,7 @@ private:
   bool wait_for_work();
   void survey(Vigil& vigil, i64 time);
   bool look_for_work(Vigil& vigil, i64 time);
-  /// While a server keeps up on one core, sharing its events out would only spend a second.
+  /// While a server keeps up on one core, sharing its events out would only keep another awake.
   bool is_spare(const Vigil& vigil) const { return vigil.others_move && load_.is_light(); }
   bool has_only_what_woke_it() const { return queue.entered() == entered_when_idle_.load(Order::relaxed); }
   bool steal_from(Worker& victim);

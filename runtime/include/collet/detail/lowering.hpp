@@ -5,7 +5,8 @@
 #include "collet/detail/values.hpp"
 
 // These warnings judge the Collet program, not its translation: it may compare an unsigned number with zero,
-// or recurse for ever. GCC also warns about paths that a checked index or a union's tag rules out.
+// or recurse for ever. GCC also warns about paths that a checked index or a union's tag rules out,
+// and takes a union for its first member.
 #if defined(__clang__)
 #define COLLET_GENERATED_CODE                                                                                \
   _Pragma("clang diagnostic ignored \"-Wtautological-compare\"")                                             \
@@ -19,7 +20,9 @@
           _Pragma("GCC diagnostic ignored \"-Wtype-limits\"")                                                \
               _Pragma("GCC diagnostic ignored \"-Wbool-compare\"")                                           \
                   _Pragma("GCC diagnostic ignored \"-Warray-bounds\"")                                       \
-                      _Pragma("GCC diagnostic ignored \"-Wmaybe-uninitialized\"")
+                      _Pragma("GCC diagnostic ignored \"-Wstringop-overflow\"")                              \
+                          _Pragma("GCC diagnostic ignored \"-Wstringop-overread\"")                          \
+                              _Pragma("GCC diagnostic ignored \"-Wmaybe-uninitialized\"")
 #endif
 
 namespace collet::detail {
