@@ -7,6 +7,7 @@ import itertools
 import json
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from random import Random
 
@@ -41,14 +42,14 @@ for number, (name, value, _) in enumerate(TYPES):
                 f"function waits_or_fails_{number}() -> {name} error Boom {{ task.yield(); return ok {value} }}"]
 
 
-def combinations():
+def combinations() -> Iterator[str]:
     for (number, (name, _, wide)), call, construct, (result, body) in itertools.product(
             enumerate(TYPES), CALLS, CONSTRUCTS, POSITIONS):
         text = f"(cap clock: Clock) -> {result} error (Both | TimedOut) {{ {body.replace('IT', construct)} }}"
         yield text.replace("CALL", call).replace("_N", f"_{number}").replace("TYPE", name).replace("WIDE", wide)
 
 
-def rejected(collet, file, functions):
+def rejected(collet: str, file: str, functions: list[str]) -> set[int]:
     """Writes the program, and gives the positions of the functions that have errors."""
     uses = "; ".join(f"_ = case_{index}(clock)" for index in range(len(functions)))
     cases = [f"function case_{index}{function}" for index, function in enumerate(functions)]
@@ -61,7 +62,7 @@ def rejected(collet, file, functions):
     return positions
 
 
-def main(collet, file, count):
+def main(collet: str, file: str, count: str) -> None:
     functions = Random(1).sample(list(combinations()), int(count))
     while wrong := rejected(collet, file, functions):
         functions = [function for index, function in enumerate(functions) if index not in wrong]
