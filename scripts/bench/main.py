@@ -62,7 +62,7 @@ class Bench:
 
     def resources(self) -> None:
         asleep = self.against({"Go": self.go, "Tokio": self.tokio}, ["sleepers", str(SLEEPERS)], SLEEPERS, 1)
-        coarse = compare({str(n): Command([self.tasks, "coarse", "2000000"], n) for n in (1, 2)}, self.runs)
+        coarse = compare({str(n): Command([self.tasks, "coarse", "8000000"], n) for n in (1, 2)}, self.runs)
         idle = Command([self.tasks, "idle", "2500"]).cpu_seconds_between(0.25, 2.25)
         jobs = json.loads(subprocess.check_output([self.folder / "cpp-jobs", "--benchmark_format=json"]))["benchmarks"]
         table("Memory, scaling and jobs", ["what", "measured"], [
