@@ -22,12 +22,17 @@ bool Wait::proceed() noexcept {
   return spend_budget(*this_executor);
 }
 
-Waker Wait::open(const char* what, Site site) noexcept {
+inline Job& Wait::prepare(const char* what, Site site) noexcept {
   Job& job = current_job();
   job.frame->waiting_for = what;
   job.frame->site = site;
   result_ = undecided;
   count(*this_executor, job, Counter::wait_began);
+  return job;
+}
+
+Waker Wait::open(const char* what, Site site) noexcept {
+  Job& job = prepare(what, site);
   job.wait.open_wait();
   return Waker(&job);
 }
@@ -40,11 +45,7 @@ bool Wait::park() noexcept {
 Waker Wait::waker() noexcept { return Waker(&current_job()); }
 
 bool Wait::open_and_park(const char* what, Site site) noexcept {
-  Job& job = current_job();
-  job.frame->waiting_for = what;
-  job.frame->site = site;
-  result_ = undecided;
-  count(*this_executor, job, Counter::wait_began);
+  Job& job = prepare(what, site);
   // If it is cancelled, `end` makes that seen. It may send an event, which cannot be done under the source's
   // lock.
   return job.wait.open_and_park(job.notes.shielded);

@@ -70,6 +70,8 @@ public:
 private:
   static constexpr u32 undecided = cancelled + 1;
 
+  /// Notes what the current task is about to wait for, and gives that task.
+  Job& prepare(const char* what, Site site) noexcept;
   u32 read_decision() noexcept;
 
   u32 result_ = at_once;
