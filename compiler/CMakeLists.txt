@@ -11,10 +11,15 @@ collet_add_precompiled_headers(collet_compiler_headers
   algorithm cassert cstdint deque functional map memory optional set span string string_view
   unordered_map unordered_set utility variant vector fmt/format.h)
 
-# One library for each stage. A stage may use only the stages that it names, and theirs.
+# One library for each stage, with its subfolders. A stage may use only the stages that it names, and theirs.
 function(collet_add_stage stage)
   collet_glob_sources(sources ${stage})
   list(FILTER sources EXCLUDE REGEX "/driver/(main|heap)\\.cpp$")
+  if(NOT sources)
+    add_library(collet_${stage} INTERFACE)
+    target_link_libraries(collet_${stage} INTERFACE ${ARGN})
+    return()
+  endif()
   add_library(collet_${stage} STATIC ${sources})
   target_include_directories(collet_${stage} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(collet_${stage} PUBLIC ${ARGN})
@@ -29,8 +34,11 @@ set_source_files_properties(syntax/brackets.cpp syntax/lexer.cpp PROPERTIES SKIP
 collet_add_stage(sema collet_syntax)
 collet_add_stage(ir collet_sema)
 collet_add_stage(flow collet_ir)
-collet_add_stage(emit collet_ir)
-collet_add_stage(driver collet_flow collet_emit)
+collet_add_stage(optimise collet_flow)
+collet_add_stage(mono collet_optimise)
+collet_add_stage(emit collet_mono)
+collet_add_stage(frontend collet_emit)
+collet_add_stage(driver collet_frontend)
 target_compile_definitions(collet_driver PRIVATE COLLET_VERSION="${PROJECT_VERSION}")
 
 add_executable(collet driver/main.cpp driver/heap.cpp)

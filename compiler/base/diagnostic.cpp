@@ -1,5 +1,6 @@
 #include "base/diagnostic.hpp"
 
+#include <algorithm>
 #include <map>
 #include <set>
 #include <tuple>
@@ -27,13 +28,26 @@ Diagnostic& Diagnostic::help(std::string text) {
   return *this;
 }
 
+Diagnostic& Diagnostic::fix(std::string title, std::vector<Edit> edits) {
+  // Insertions at one place keep their order.
+  const auto place = [](const Edit& edit) { return std::pair(edit.span.begin, edit.span.end); };
+  for (auto next = edits.begin(); next != edits.end(); ++next)
+    std::rotate(std::ranges::upper_bound(edits.begin(), next, place(*next), {}, place), next, next + 1);
+  if (!edits.empty() && edits.front().span.known()) fixes.push_back({std::move(title), std::move(edits)});
+  return *this;
+}
+
+Diagnostic& Diagnostic::fix(std::string title, Span span, std::string replacement) {
+  return fix(std::move(title), {Edit{span, std::move(replacement)}});
+}
+
 Diagnostic& Diagnostics::error(std::string_view code, Span span, std::string message) {
   ++error_count_;
-  return all_.emplace_back(Diagnostic{Severity::error, code, std::move(message), {{span, {}}}, {}, {}});
+  return all_.emplace_back(Diagnostic{Severity::error, code, std::move(message), {{span, {}}}, {}, {}, {}});
 }
 
 Diagnostic& Diagnostics::warning(std::string_view code, Span span, std::string message) {
-  return all_.emplace_back(Diagnostic{Severity::warning, code, std::move(message), {{span, {}}}, {}, {}});
+  return all_.emplace_back(Diagnostic{Severity::warning, code, std::move(message), {{span, {}}}, {}, {}, {}});
 }
 
 std::vector<Diagnostic> Diagnostics::sorted() const {

@@ -19,6 +19,18 @@ struct Label {
   std::string text;
 };
 
+/// Replaces the text of a span. An empty span inserts, and an empty replacement deletes.
+struct Edit {
+  Span span;
+  std::string replacement;
+};
+
+/// One way to repair a problem. Its edits are in one file, in order, and do not overlap.
+struct Fix {
+  std::string title;
+  std::vector<Edit> edits;
+};
+
 /// A problem as data; rendering is elsewhere. `labels[0]` is the primary place.
 struct Diagnostic {
   Severity severity = Severity::error;
@@ -27,12 +39,16 @@ struct Diagnostic {
   std::vector<Label> labels;
   std::vector<std::string> notes;
   std::string help_text;
+  std::vector<Fix> fixes; ///< alternatives, the likeliest first
 
   /// Sets the text under the primary place.
   Diagnostic& here(std::string text);
   Diagnostic& label(Span span, std::string text);
   Diagnostic& note(std::string text);
   Diagnostic& help(std::string text);
+  /// A fix that would touch code without a place in the source is not offered.
+  Diagnostic& fix(std::string title, std::vector<Edit> edits);
+  Diagnostic& fix(std::string title, Span span, std::string replacement);
 };
 
 class Diagnostics {

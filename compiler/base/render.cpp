@@ -1,6 +1,7 @@
 #include "base/render.hpp"
 
 #include "base/excerpt.hpp"
+#include "base/fixes.hpp"
 
 #include <llvm/ADT/SmallVector.h>
 #include <llvm/Support/JSON.h>
@@ -37,6 +38,7 @@ std::string render_human(const Diagnostic& diagnostic, const Sources& sources, P
     if (!label.span.known() && !label.text.empty()) add_footer("note:", label.text);
   for (const std::string& note : diagnostic.notes) add_footer("note:", note);
   if (!diagnostic.help_text.empty()) add_footer("help:", diagnostic.help_text);
+  for (const Fix& fix : diagnostic.fixes) add_footer("fix:", fix.title + "\n" + preview(fix, sources));
 
   const std::string title = name_of(diagnostic.severity) + "[" + std::string(diagnostic.code) + "]";
   std::string out = paint(style_of(diagnostic.severity), title) +
@@ -83,6 +85,17 @@ void write_labels(llvm::json::OStream& json, const Diagnostic& diagnostic, const
   }
 }
 
+void write_fix(llvm::json::OStream& json, const Fix& fix, const Sources& sources) {
+  json.attribute("title", json_text(fix.title));
+  json.attributeArray("edits", [&] {
+    for (const Edit& edit : fix.edits)
+      json.object([&] {
+        write_place(json, edit.span, sources);
+        json.attribute("replacement", json_text(edit.replacement));
+      });
+  });
+}
+
 std::string render_json(const Diagnostic& diagnostic, const Sources& sources) {
   std::string out;
   llvm::raw_string_ostream stream(out);
@@ -97,6 +110,9 @@ std::string render_json(const Diagnostic& diagnostic, const Sources& sources) {
       for (const std::string& note : diagnostic.notes) json.value(json_text(note));
     });
     json.attribute("help", diagnostic.help_text.empty() ? nullptr : json_text(diagnostic.help_text));
+    json.attributeArray("fixes", [&] {
+      for (const Fix& fix : diagnostic.fixes) json.object([&] { write_fix(json, fix, sources); });
+    });
   });
   return out + "\n";
 }

@@ -14,6 +14,9 @@ struct Span {
   [[nodiscard]] Span to(Span last) const { return {begin, last.end}; }
   [[nodiscard]] Span first_character() const { return {begin, begin + 1}; }
   [[nodiscard]] Span last_character() const { return {end - 1, end}; }
+  /// The empty spans at either end, where text can be inserted.
+  [[nodiscard]] Span before() const { return {begin, begin}; }
+  [[nodiscard]] Span after() const { return {end, end}; }
   friend bool operator==(Span, Span) = default;
 };
 

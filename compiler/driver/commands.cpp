@@ -39,8 +39,13 @@ void write_if_changed(const Path& path, const std::string& text) {
 
 int emit_command(const Options& options) {
   Session& session = open_session(options);
-  std::optional<emit::Output> output =
-      session.generate(options.library ? emit::Product::library : session.compilation().natural_product());
+  const emit::Product product =
+      options.library ? emit::Product::library : session.compilation().natural_product();
+  if (options.stage) {
+    const std::optional<std::string> text = session.print(*options.stage, product);
+    return text ? print(*text) : status::rejected;
+  }
+  std::optional<emit::Output> output = session.generate(product);
   if (!output) return status::rejected;
   output->source = format_cpp(output->source, session.installation());
   if (output->header) output->header = format_cpp(*output->header, session.installation());

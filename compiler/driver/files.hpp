@@ -1,6 +1,6 @@
 #pragma once
 
-#include "driver/source_reader.hpp"
+#include "frontend/source_reader.hpp"
 
 #include <filesystem>
 #include <string>
@@ -10,6 +10,7 @@
 
 namespace collet::driver {
 
+using frontend::FileContents;
 using Path = std::filesystem::path;
 
 /// Owns a file descriptor, and so any lock on it.
@@ -30,7 +31,7 @@ private:
   int number_;
 };
 
-class DiskReader final : public SourceReader {
+class DiskReader final : public frontend::SourceReader {
 public:
   FileContents read(const std::string& path) override;
   std::vector<std::string> list(const std::string& folder) override;

@@ -1,6 +1,6 @@
 #include "driver/commands.hpp"
-#include "driver/compilation.hpp"
 #include "driver/heap.hpp"
+#include "frontend/compilation.hpp"
 
 #include <array>
 #include <csignal>
@@ -47,7 +47,7 @@ int main(int argc, char** argv) {
   constexpr std::size_t smallest_stack = std::size_t{16} << 20U;
   pthread_attr_t attributes;
   ::pthread_attr_init(&attributes);
-  for (std::size_t bytes = collet::driver::compiler_stack_bytes; bytes >= smallest_stack; bytes /= 4) {
+  for (std::size_t bytes = collet::frontend::compiler_stack_bytes; bytes >= smallest_stack; bytes /= 4) {
     ::pthread_attr_setstacksize(&attributes, bytes);
     if (pthread_t thread{}; ::pthread_create(&thread, &attributes, compile_and_exit, &arguments) == 0)
       ::pthread_join(thread, nullptr);

@@ -71,6 +71,11 @@ void set_colour(Options& options, const std::string& value) {
   options.colour = colours.at(choose("--color", value, {"auto", "always", "never"}));
 }
 
+void set_stage(Options& options, const std::string& value) {
+  constexpr std::array stages{frontend::Stage::ir, frontend::Stage::optimised, frontend::Stage::mono};
+  options.stage = stages.at(choose("--stage", value, {"ir", "optimised", "mono"}));
+}
+
 void set_test_number(Options& options, std::string_view name, const std::string& value, std::uint64_t least,
                      std::uint64_t most = std::numeric_limits<std::uint64_t>::max()) {
   std::uint64_t number = 0;
@@ -82,7 +87,8 @@ void set_test_number(Options& options, std::string_view name, const std::string&
 
 constexpr unsigned bit(Command command) { return 1U << static_cast<unsigned>(command); }
 constexpr unsigned linking = bit(Command::build) | bit(Command::run) | bit(Command::test);
-constexpr unsigned compiling = linking | bit(Command::check) | bit(Command::emit);
+constexpr unsigned generating = linking | bit(Command::emit);
+constexpr unsigned compiling = generating | bit(Command::check);
 constexpr unsigned any_command = ~0U;
 
 struct OptionSpec {
@@ -125,6 +131,10 @@ constexpr std::array option_specs{
                append<&BuildOptions::definitions>},
     OptionSpec{"-L", "DIR", compiling, "look for `link` libraries in DIR",
                append<&BuildOptions::library_folders>},
+    OptionSpec{"--keep-copies", "", generating, "skip the pass that removes needless copies",
+               enable<&Options::keep_copies>},
+    OptionSpec{"--stage", "STAGE", bit(Command::emit), "`emit` ir, optimised or mono in place of C++",
+               set_stage},
     OptionSpec{"--library", "", bit(Command::emit),
                "`emit` the exported functions, even if there is a `main`", enable<&Options::library>},
     OptionSpec{"--depfile", "FILE", bit(Command::emit), "list the files that `emit` read, as a make rule",
@@ -166,8 +176,8 @@ constexpr std::array option_specs{
 
 /// Whether the option changes how a test is built, or when it is given up.
 bool affects_replay(const OptionSpec& spec) {
-  return spec.commands == linking || spec.commands == compiling || spec.name == "--max-steps" ||
-         spec.name == "--timeout";
+  return spec.commands == linking || spec.commands == generating || spec.commands == compiling ||
+         spec.name == "--max-steps" || spec.name == "--timeout";
 }
 
 template <class Specs> std::string_view closest_in(const Specs& specs, std::string_view name) {
@@ -281,6 +291,8 @@ private:
     if (profiles > 1)
       throw usage("`--quick`, `--release` and `--debug` exclude each other")
           .help("for optimised code with debug information, write `--release --cxx-flag=-g`");
+    if (used("--stage") && (used("-o") || used("--link-script")))
+      throw usage("`--stage` writes no files").help("it prints to standard output, which you can redirect");
     if (used("--depfile") && !used("-o")) throw usage("`--depfile` needs `-o DIR`");
     if (options_.command == Command::build && profiles == 0) options_.build.profile = Profile::release;
   }

@@ -1,8 +1,10 @@
 #pragma once
 
 #include "base/render.hpp"
+#include "frontend/options.hpp"
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -48,7 +50,9 @@ struct Options {
   TestOptions test;
   DiagnosticFormat diagnostics = DiagnosticFormat::human;
   Colour colour = Colour::automatic;
+  std::optional<frontend::Stage> stage; ///< what `emit` prints in place of C++
   bool library = false;
+  bool keep_copies = false;
   bool check_standard_library = false;
 };
 

@@ -46,6 +46,14 @@ std::string read_entry(const Path& file) {
   }
 }
 
+frontend::PipelineOptions pipeline_options(const Options& options) {
+  const std::string verify = environment_variable("COLLET_VERIFY");
+  return {.purpose =
+              options.command == Command::check ? frontend::Purpose::check : frontend::Purpose::generate,
+          .keep_copies = options.keep_copies,
+          .verify = !verify.empty() && verify != "0"};
+}
+
 } // namespace
 
 void print_diagnostics(const std::vector<Diagnostic>& diagnostics, const Sources& sources,
@@ -55,11 +63,9 @@ void print_diagnostics(const std::vector<Diagnostic>& diagnostics, const Sources
 
 Session::Session(const Path& file, const Options& options, std::optional<std::string> root_folder)
     : file_(file), root_folder_(std::move(root_folder)), options_(options),
-      installation_(Installation::find()),
-      compilation_(request(), reader_,
-                   options.command == Command::check ? Purpose::check : Purpose::generate) {}
+      installation_(Installation::find()), compilation_(request(), reader_, pipeline_options(options)) {}
 
-ModuleRequest Session::request() const {
+frontend::ModuleRequest Session::request() const {
   return {file_,
           read_entry(file_),
           installation_.standard_library,
@@ -87,6 +93,11 @@ std::optional<emit::Output> Session::generate(emit::Product product) {
   std::optional<emit::Output> output =
       compilation_.generate({.product = product, .header_name = name() + ".hpp"});
   return report() ? std::move(output) : std::nullopt;
+}
+
+std::optional<std::string> Session::print(frontend::Stage stage, emit::Product product) {
+  std::optional<std::string> text = compilation_.print(stage, product);
+  return report() ? std::move(text) : std::nullopt;
 }
 
 Executable Session::build(emit::Output output) const {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include "driver/compilation.hpp"
 #include "driver/executable.hpp"
 #include "driver/installation.hpp"
 #include "driver/options.hpp"
+#include "frontend/compilation.hpp"
 
 namespace collet::driver {
 
@@ -17,7 +17,7 @@ public:
   /// `root_folder` is as in `ModuleRequest`.
   Session(const Path& file, const Options& options, std::optional<std::string> root_folder = std::nullopt);
 
-  [[nodiscard]] const Compilation& compilation() const { return compilation_; }
+  [[nodiscard]] const frontend::Compilation& compilation() const { return compilation_; }
   [[nodiscard]] const Installation& installation() const { return installation_; }
   /// The file's name without its extension.
   [[nodiscard]] std::string name() const { return file_.stem(); }
@@ -28,13 +28,15 @@ public:
   [[nodiscard]] bool report() const;
   /// Reports, and gives the C++ of an accepted program.
   std::optional<emit::Output> generate(emit::Product product);
+  /// Reports, and gives the text of one stage of an accepted program.
+  std::optional<std::string> print(frontend::Stage stage, emit::Product product);
   [[nodiscard]] Executable build(emit::Output output) const;
 
   /// Fails if writing to `output` would destroy an input, or other code that a person wrote.
   void protect_sources_from(const Path& output) const;
 
 private:
-  [[nodiscard]] ModuleRequest request() const;
+  [[nodiscard]] frontend::ModuleRequest request() const;
   [[nodiscard]] Path absolute_root() const;
 
   Path file_;
@@ -42,7 +44,7 @@ private:
   const Options& options_;
   Installation installation_;
   DiskReader reader_;
-  Compilation compilation_;
+  frontend::Compilation compilation_;
 };
 
 } // namespace collet::driver

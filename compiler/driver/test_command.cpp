@@ -134,7 +134,7 @@ FileResults test_file(const Path& file, const Options& options) {
   std::optional<emit::Output> output = session.generate(emit::Product::test_runner);
   if (!output) {
     write_standard_output(fmt::format("FAIL {} does not compile\n", file.native()));
-    const Compilation& compilation = session.compilation();
+    const frontend::Compilation& compilation = session.compilation();
     const std::string errors = render(compilation.diagnostics().sorted(), compilation.sources(),
                                       {DiagnosticFormat::short_form, false});
     return {file, {{"compiles", "", "0", errors, ""}}};

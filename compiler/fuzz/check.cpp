@@ -1,7 +1,7 @@
 // Any file is checked without a crash or a hang, and C++ is generated for one that is accepted.
 
-#include "driver/compilation.hpp"
 #include "driver/files.hpp"
+#include "frontend/compilation.hpp"
 #include "fuzz/fuzzing.hpp"
 
 #include <llvm/Support/thread.h>
@@ -9,9 +9,9 @@
 namespace {
 
 /// The input's imports find the standard library, and nothing else on the disk.
-class LibraryReader final : public collet::driver::SourceReader {
+class LibraryReader final : public collet::frontend::SourceReader {
 public:
-  collet::driver::FileContents read(const std::string& path) override {
+  collet::frontend::FileContents read(const std::string& path) override {
     if (path.starts_with(COLLET_STANDARD_FOLDER)) return disk_.read(path);
     return {{}, std::make_error_code(std::errc::no_such_file_or_directory)};
   }
@@ -25,11 +25,11 @@ private:
 
 void check(std::string_view bytes) {
   LibraryReader reader;
-  collet::driver::ModuleRequest request;
+  collet::frontend::ModuleRequest request;
   request.entry_path = "main.fe";
   request.entry_bytes = bytes;
   request.standard_folder = COLLET_STANDARD_FOLDER;
-  collet::driver::Compilation compilation(request, reader);
+  collet::frontend::Compilation compilation(request, reader, {.verify = true});
   compilation.generate({.product = compilation.natural_product()});
   collet::fuzz::render_in_every_form(compilation.diagnostics(), compilation.sources());
 }

@@ -105,14 +105,14 @@ Arm Parser::arm() {
   accept(bar);
   result.pattern = pattern();
   if (at(word_if))
-    complain(peek().span, "a guard does not start with `if`", "write `pattern where condition -> …`");
+    misspelled("where", "a guard does not start with `if`", "write `pattern where condition -> …`");
   if (accept_word("where") || accept(word_if)) result.guard = expression();
   result.body = arm_body();
   return result;
 }
 
 Expression* Parser::arm_body() {
-  if (at(fat_arrow)) complain(peek().span, "expected `->`, found `=>`", "an arm is `pattern -> value`");
+  if (at(fat_arrow)) misspelled("->", "expected `->`, found `=>`", "an arm is `pattern -> value`");
   if (!accept(arrow) && !accept(fat_arrow))
     expected("`->`", at(comma)   ? "join alternatives with `|`"
                      : at(colon) ? "an arm is `pattern -> value`"

@@ -259,10 +259,12 @@ bool Parser::opens_record_after(const Expression& base) {
   const bool is_record = (opens_bare_record() && next.kind != word_else &&
                           (next.kind == open_brace || !next.after_break) && !is_closer(next.kind)) ||
                          (may_be_fields && next.kind == open_brace && !next.after_break);
-  if (is_record)
-    complain(base.span.to(token(peek().payload).span), "a record here needs parentheses",
-             "in the head of `if`, `while`, `for` and `match`, write `(Name { … })`");
-  return is_record;
+  if (!is_record) return false;
+  const Span span = base.span.to(token(peek().payload).span);
+  if (Diagnostic* error = complain(span, "a record here needs parentheses",
+                                   "in the head of `if`, `while`, `for` and `match`, write `(Name { … })`"))
+    error->fix("add them", {{span.before(), "("}, {span.after(), ")"}});
+  return true;
 }
 
 } // namespace collet::syntax

@@ -105,7 +105,7 @@ std::string_view Parser::habit_of_declaration() const { return find_habit(declar
 bool Parser::accept_foreign_function_word() {
   if (!(at_word("fn") || at_word("func") || at_word("fun") || at_word("def")) || !at(identifier, 1))
     return false;
-  complain(peek().span, fmt::format("expected a declaration, found `{}`", text(peek())), "write `function`");
+  misspelled("function", fmt::format("expected a declaration, found `{}`", text(peek())), "write `function`");
   advance();
   return true;
 }

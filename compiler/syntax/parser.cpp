@@ -86,7 +86,7 @@ bool Parser::accept_dot() {
   if (!at(colon_colon)) return accept(dot);
   if (at(less, 1))
     fail(peek().span, "unexpected `::`", "type arguments follow the name directly: `Vec<i32>.new()`");
-  complain(peek().span, "unexpected `::`", "the parts of a name are joined by `.`");
+  misspelled(".", "unexpected `::`", "the parts of a name are joined by `.`");
   advance();
   return true;
 }
@@ -111,13 +111,18 @@ Expression* Parser::use_of(Name name) {
   return use;
 }
 
-void Parser::complain(Span span, std::string message, std::string_view help) {
+Diagnostic* Parser::complain(Span span, std::string message, std::string_view help) {
   if (speculating_) throw Abandon{};
   damaged_ = true;
   const bool follows_lexer_error =
       at(invalid) || (place_ > 0 && token(place_ - 1).kind == invalid && !peek().after_break);
-  if (follows_lexer_error || limit_reported_ || std::exchange(last_error_, place_) == place_) return;
-  reporter_.syntax_error(span, std::move(message)).help(std::string(help));
+  if (follows_lexer_error || limit_reported_ || std::exchange(last_error_, place_) == place_) return nullptr;
+  return &reporter_.syntax_error(span, std::move(message)).help(std::string(help));
+}
+
+void Parser::misspelled(std::string_view meant, std::string message, std::string_view help) {
+  if (Diagnostic* error = complain(peek().span, std::move(message), help))
+    error->fix(fmt::format("replace `{}` with `{}`", text(peek()), meant), peek().span, std::string(meant));
 }
 
 void Parser::fail(Span span, std::string message, std::string_view help) {

@@ -102,7 +102,10 @@ private:
   Expression* use_of(Name name);
 
   // ---- Errors and limits (parser.cpp)
-  void complain(Span span, std::string message, std::string_view help = {});
+  /// Null if the error only follows from another, and so is not reported.
+  Diagnostic* complain(Span span, std::string message, std::string_view help = {});
+  /// Complains of the current token, for which `meant` should stand.
+  void misspelled(std::string_view meant, std::string message, std::string_view help);
   [[noreturn]] void fail(Span span, std::string message, std::string_view help = {});
   [[noreturn]] void expected(std::string_view what, std::string_view help = {});
   [[noreturn]] void exceed(std::string message, std::string help);

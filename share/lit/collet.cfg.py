@@ -31,7 +31,7 @@ config.excludes = ["Inputs", "Output"]
 config.environment["PATH"] = os.pathsep.join(
     [str(prefix / "bin"), config.environment["PATH"], str(Path(file_check).resolve().parent)])
 config.environment["PYTHONDONTWRITEBYTECODE"] = "1"
-for name in ("HOME", "XDG_CACHE_HOME", "COLLET_CACHE", "COLLET_CACHE_LIMIT", "COLLET_CXX"):
+for name in ("HOME", "XDG_CACHE_HOME", "COLLET_CACHE", "COLLET_CACHE_LIMIT", "COLLET_CXX", "COLLET_VERIFY"):
     if name in os.environ:
         config.environment[name] = os.environ[name]
 

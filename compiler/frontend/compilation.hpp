@@ -1,23 +1,17 @@
 #pragma once
 
-#include "driver/modules.hpp"
-#include "emit/generate.hpp"
+#include "frontend/pipeline.hpp"
 
-#include <memory>
 #include <optional>
 
-namespace collet::driver {
+namespace collet::frontend {
 
-/// A program that is only checked needs each function's IR for just a moment, and so far less memory.
-enum class Purpose : std::uint8_t { check, generate };
-
-/// The pipeline from source text to C++. Its only input is `reader`, and it writes nothing.
+/// One program, from source text to C++. Its only input is `reader`, and it writes nothing.
 /// The stages recurse over the program, so run it on a stack of `compiler_stack_bytes`.
 class Compilation {
 public:
   /// Loads and checks the program.
-  Compilation(const ModuleRequest& request, SourceReader& reader, Purpose purpose = Purpose::generate);
-  ~Compilation();
+  Compilation(const ModuleRequest& request, SourceReader& reader, PipelineOptions options);
   Compilation(const Compilation&) = delete;
   Compilation& operator=(const Compilation&) = delete;
 
@@ -32,18 +26,19 @@ public:
   /// Needs `Purpose::generate`.
   /// Nothing if the program was rejected, or lacks what the product starts from, which is then reported.
   std::optional<emit::Output> generate(const emit::Options& options);
+  /// Likewise, but it gives the text of an earlier stage.
+  std::optional<std::string> print(Stage stage, emit::Product product);
 
 private:
-  [[nodiscard]] Span start_of_entry() const;
+  bool check_roots(emit::Product product);
 
   Sources sources_;
   Diagnostics diagnostics_;
   Arena arena_;
   Modules modules_;
-  std::unique_ptr<sema::Program> checked_;
-  std::optional<ir::Program> program_;
+  std::optional<Pipeline> pipeline_; ///< none if the entry file is not text, which is an error
 };
 
 inline constexpr unsigned compiler_stack_bytes = 1U << 30U;
 
-} // namespace collet::driver
+} // namespace collet::frontend

@@ -1,4 +1,4 @@
-#include "driver/foreign.hpp"
+#include "frontend/foreign.hpp"
 
 #include "base/suggest.hpp"
 #include "syntax/parse.hpp"
@@ -7,7 +7,7 @@
 
 #include <algorithm>
 
-namespace collet::driver {
+namespace collet::frontend {
 namespace {
 
 constexpr const char* module_name = "imported declarations";
@@ -167,4 +167,4 @@ void check_header_name(const Modules& modules, std::string_view name, Diagnostic
           .help("rename the entry file, or import the header by a path with its folder");
 }
 
-} // namespace collet::driver
+} // namespace collet::frontend

@@ -4,7 +4,7 @@
 #include <system_error>
 #include <vector>
 
-namespace collet::driver {
+namespace collet::frontend {
 
 struct FileContents {
   std::string bytes;
@@ -22,4 +22,4 @@ public:
   virtual std::vector<std::string> list(const std::string& folder) = 0;
 };
 
-} // namespace collet::driver
+} // namespace collet::frontend

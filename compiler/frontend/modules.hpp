@@ -3,17 +3,17 @@
 #include "base/arena.hpp"
 #include "base/diagnostic.hpp"
 #include "base/sources.hpp"
-#include "driver/source_reader.hpp"
 #include "emit/foreign_code.hpp"
+#include "frontend/header_messages.hpp"
+#include "frontend/source_reader.hpp"
 #include "sema/analyse.hpp"
-#include "clang/protocol.hpp"
 
 #include <functional>
 #include <optional>
 #include <string>
 #include <vector>
 
-namespace collet::driver {
+namespace collet::frontend {
 
 struct ModuleRequest {
   std::string entry_path;
@@ -35,11 +35,12 @@ struct Modules {
   /// Every C or C++ header that the imports read, directly or not. Their contents are part of a build's key.
   std::vector<std::string> foreign_headers;
   emit::ForeignCode foreign_code;
-  bool has_entry = false; ///< false if the entry file is not text
+  bool has_entry = false;              ///< false if the entry file is not text
+  bool whole_standard_library = false; ///< as in the request
 };
 
 /// Parses the prelude, the entry file and all that they import.
 Modules load_modules(const ModuleRequest& request, SourceReader& reader, Sources& sources, Arena& arena,
                      Diagnostics& diagnostics);
 
-} // namespace collet::driver
+} // namespace collet::frontend

@@ -1,8 +1,8 @@
-#include "driver/modules.hpp"
+#include "frontend/modules.hpp"
 
 #include "base/decode.hpp"
 #include "base/suggest.hpp"
-#include "driver/foreign.hpp"
+#include "frontend/foreign.hpp"
 #include "syntax/parse.hpp"
 
 #include <fmt/format.h>
@@ -13,7 +13,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
-namespace collet::driver {
+namespace collet::frontend {
 namespace {
 
 constexpr std::string_view extension = ".fe";
@@ -74,6 +74,7 @@ public:
     if (!entry) return std::move(modules_);
     modules_.entry = *entry;
     modules_.has_entry = true;
+    modules_.whole_standard_library = request_.whole_standard_library;
     load_prelude();
     follow_imports(*entry);
     if (request_.whole_standard_library) load_standard_library();
@@ -270,4 +271,4 @@ Modules load_modules(const ModuleRequest& request, SourceReader& reader, Sources
   return Loader(request, reader, sources, arena, diagnostics).load();
 }
 
-} // namespace collet::driver
+} // namespace collet::frontend

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "driver/modules.hpp"
+#include "frontend/modules.hpp"
 
-namespace collet::driver {
+namespace collet::frontend {
 
 /// Gives each `import c` and `import cpp` of the loaded modules a module to import from.
 ///
@@ -14,4 +14,4 @@ void load_foreign_imports(Modules& modules, const ModuleRequest& request, Source
 /// Reports the imports whose header a library's own, called `name`, would hide from the C++ compiler.
 void check_header_name(const Modules& modules, std::string_view name, Diagnostics& diagnostics);
 
-} // namespace collet::driver
+} // namespace collet::frontend
