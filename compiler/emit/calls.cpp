@@ -43,13 +43,14 @@ std::string Values::task_call(const ir::Callee& callee, std::span<const ir::Oper
   return call_text(instance, std::move(texts), span);
 }
 
-Expression Values::intrinsic(const ir::Value& call, std::string_view attribute) {
+Expression Values::intrinsic(const ir::Value& call, std::string_view sema::Attributes::* attribute) {
   return expand(call, attribute, false);
 }
 
-Expression Values::expand(const ir::Value& call, std::string_view attribute, bool is_awaited) {
+Expression Values::expand(const ir::Value& call, std::string_view sema::Attributes::* attribute,
+                          bool is_awaited) {
   const sema::Function& source = *call.callee.function->source;
-  const std::string_view pattern = source.attribute(attribute);
+  const std::string_view pattern = source.attributes.*attribute;
   subject_.unit.dependencies.add(source);
   // An operand that the template leaves out is not spelled, so that its variable counts as unused.
   std::vector<ir::Operand> operands = call.operands;
@@ -58,7 +59,7 @@ Expression Values::expand(const ir::Value& call, std::string_view attribute, boo
         checked_steps(operands[position].place) == 0)
       operands[position] = {Use::constant, subject_.unit.types.unit, {}, {}, {}};
   std::vector<Expression> arguments = ordered(operands, Typing::exact, is_awaited);
-  for (std::size_t position = 0; position < operands.size() && source.has_attribute("no_suspend"); ++position)
+  for (std::size_t position = 0; position < operands.size() && source.attributes.no_suspend; ++position)
     arguments[position] =
         as_native(arguments[position], subject_.type(operands[position].type), subject_.unit.table);
   return expand_template(pattern, [&](std::string_view name) -> Expression {
@@ -75,7 +76,7 @@ Expression Values::expand(const ir::Value& call, std::string_view attribute, boo
 Expression Values::raw_call(const ir::Value& call, Convention convention) {
   const bool is_awaited = convention == Convention::async;
   if (call.operation == ir::Operation::call && !call.callee.function->body)
-    return expand(call, "cpp", is_awaited);
+    return expand(call, &sema::Attributes::cpp, is_awaited);
   const std::vector<Expression> operands = ordered(call.operands, Typing::converted, is_awaited);
   std::vector<std::string> arguments = texts_of(operands);
   std::string text;

@@ -5,11 +5,12 @@
 namespace collet::emit {
 
 void Dependencies::add(const sema::Declaration& declaration) {
-  for (const syntax::Attribute& attribute : declaration.item->attributes) {
-    if (attribute.name.text != "include" && attribute.name.text != "link") continue;
-    std::vector<std::string>& list = attribute.name.text == "include" ? headers : libraries;
-    if (std::ranges::find(list, attribute.text) == list.end()) list.emplace_back(attribute.text);
-  }
+  const auto add_new = [](std::vector<std::string>& list, const std::vector<std::string_view>& wanted) {
+    for (const std::string_view each : wanted)
+      if (std::ranges::find(list, each) == list.end()) list.emplace_back(each);
+  };
+  add_new(headers, declaration.attributes.headers);
+  add_new(libraries, declaration.attributes.libraries);
 }
 
 } // namespace collet::emit

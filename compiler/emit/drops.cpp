@@ -25,7 +25,8 @@ Drop Drops::of(Type type) {
 
 Drop Drops::intrinsic_drop(const sema::TypeDeclaration& declaration) const {
   const sema::Prelude& prelude = program_.prelude;
-  if (declaration.is_capability || &declaration == prelude.duration || &declaration == prelude.instant)
+  if (declaration.attributes.capability || &declaration == prelude.duration ||
+      &declaration == prelude.instant)
     return Drop::nothing;
   const bool is_collection = &declaration == prelude.vec || &declaration == prelude.map;
   return declaration.mark == sema::Class::copy || is_collection ? Drop::frees : Drop::visible;

@@ -215,7 +215,7 @@ bool Folding::takes_expression(const ir::Statement& statement, const ir::Operand
       value != nullptr && value->operation == Operation::call && !value->callee.function->body;
   if (is_intrinsic) {
     const std::string mention = fmt::format("${}", &operand - value->operands.data());
-    if (value->callee.function->source->attribute("cpp").find(mention) == std::string::npos) return false;
+    if (value->callee.function->source->attributes.cpp.find(mention) == std::string::npos) return false;
   }
   if (names_a_place(operand.place.local)) return true;
   if (operand.use == Use::inout) return false;

@@ -175,7 +175,7 @@ Expression Values::view(const ir::Value& value) {
 
 Expression Values::global(const ir::Value& value) {
   const ir::Function& function = *value.callee.function;
-  if (!function.body) return intrinsic(value, "cpp");
+  if (!function.body) return intrinsic(value, &sema::Attributes::cpp);
   if (value.operation == Operation::global && is_empty(subject_.type(value.type))) return unit_value;
   const std::string name = subject_.instance_of(value.callee).qualified_name();
   if (value.operation == Operation::context)

@@ -41,7 +41,7 @@ CallShape Subject::shape_of(const ir::Value& call) const {
   const bool is_native = call.operation == ir::Operation::call && !call.callee.function->body;
   shape.convention = is_native ? native_convention_of(effects) : unit.table.convention_of(effects);
   shape.is_switch_point =
-      is_native && unit.table.is_test_build() && call.callee.function->source->has_attribute("switch_point");
+      is_native && unit.table.is_test_build() && call.callee.function->source->attributes.switch_point;
   shape.success = type(call.success);
   shape.tests_unwinding = effects->suspends() && ir::may_unwind(call) && !call.is_checked_next;
   // A callee that is a coroutine only for its switch points hands back the panic that it would have thrown.

@@ -184,7 +184,7 @@ void Writer::select(const ir::Select& select, const Tail* tail) {
   std::vector<std::string> arms;
   for (const ir::SelectArm& arm : select.arms) {
     code_.at(arm.operation.span);
-    const std::string operation = values_.intrinsic(arm.operation, "select").text;
+    const std::string operation = values_.intrinsic(arm.operation, &sema::Attributes::select).text;
     arms.push_back(locals_.fresh(fmt::format("arm{}", arms.size())));
     code_.line("auto {} = {};", arms.back(), operation);
   }

@@ -65,7 +65,7 @@ TypeTable::TypeTable(sema::Program& program, GlobalNames& names, Dependencies& d
   // The program's own types are named before any local, so they keep their spelling.
   for (const sema::TypeDeclaration& declaration : program.declarations) {
     if (!declaration.module->is_standard && declaration.generics.empty() &&
-        declaration.form != TypeForm::alias && !declaration.has_attribute("cpp"))
+        declaration.form != TypeForm::alias && declaration.attributes.cpp.empty())
       source_names_[&declaration] = names.claim_type(declaration.name);
   }
 }
@@ -82,7 +82,7 @@ Convention TypeTable::convention_of(Type effects) const {
 
 bool TypeTable::is_generated(Type type) {
   return type->is(TypeKind::record) ||
-         (type->is(TypeKind::named) && !type->declaration->has_attribute("cpp"));
+         (type->is(TypeKind::named) && type->declaration->attributes.cpp.empty());
 }
 
 const std::string& TypeTable::spell(Type type) {
@@ -137,7 +137,7 @@ std::string TypeTable::spell_named(Type type) {
     assert(generic != declaration.generics.end());
     return {spell(type->arguments[generic->position])};
   };
-  return expand_template(declaration.attribute("cpp"), argument).text;
+  return expand_template(declaration.attributes.cpp, argument).text;
 }
 
 std::string TypeTable::spell_parameter(Type type, sema::Mode mode) {

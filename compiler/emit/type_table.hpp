@@ -21,7 +21,7 @@ Convention native_convention_of(Type effects);
 inline bool is_empty(Type type) { return type->is(sema::TypeKind::unit) || type->is(sema::TypeKind::never); }
 
 inline bool is_capability(Type type) {
-  return type->declaration != nullptr && type->declaration->is_capability;
+  return type->declaration != nullptr && type->declaration->attributes.capability;
 }
 
 /// A few words for an instance's name, such as `_Vec_i32`.

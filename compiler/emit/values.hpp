@@ -41,7 +41,7 @@ public:
   /// `callee` as a value of the function type `type`.
   Expression closure(const ir::Callee& callee, std::span<const ir::Operand> captures, Type type, Span span);
   /// The template in the callee's attribute `attribute`.
-  Expression intrinsic(const ir::Value& call, std::string_view attribute);
+  Expression intrinsic(const ir::Value& call, std::string_view sema::Attributes::* attribute);
   /// Writes `auto name = co_await awaitable;` and gives the name.
   std::string await(const std::string& awaitable);
 
@@ -70,7 +70,7 @@ private:
   Expression call(const ir::Value& call, bool is_discarded);
   Expression raw_call(const ir::Value& call, Convention convention);
   Expression settle(const Expression& outcome, const CallShape& shape, bool is_discarded);
-  Expression expand(const ir::Value& call, std::string_view attribute, bool is_awaited);
+  Expression expand(const ir::Value& call, std::string_view sema::Attributes::* attribute, bool is_awaited);
 
   const Subject& subject_;
   const Folding& folding_;

@@ -21,10 +21,6 @@ Operand as_copy(Operand operand) {
   return operand;
 }
 
-bool is_standard(const sema::Function* function, std::string_view owner, std::string_view name) {
-  return function && function->module->is_standard && function->owner == owner && function->name == name;
-}
-
 /// How a function-typed argument would escape through a parameter, if it would.
 std::optional<Route> route_through(sema::Type parameter, sema::Mode mode) {
   if (!parameter->is(TypeKind::function)) return Route::generic;
@@ -116,7 +112,7 @@ void Builder::call(const ir::Value& value) {
 
   const Shape shape = shapes_.of(value.type);
   bool is_owed = shape.duty == Duty::linear;
-  if (shape.has_view && source && source->has_attribute("borrows_receiver")) {
+  if (shape.has_view && source && source->attributes.borrows_receiver) {
     gather(operands_, value.operands[0], true);
   } else if (shape.has_view || shape.has_handle()) {
     for (const Operand& operand : value.operands) {
@@ -135,12 +131,12 @@ void Builder::change_arguments(const sema::Function* source, Operands arguments,
     const auto [root, is_whole] = referent(operand.place);
     if (slot(root).duty == Duty::none) continue;
     const bool is_list = slot(root).type->is(shapes_.program().prelude.vec);
-    if ((!is_list && is_standard(source, "Task", "cancel")) ||
-        (is_whole && is_standard(source, "Maybe", "take")))
+    if ((!is_list && source && source->attributes.discharges) ||
+        (is_whole && source && source->attributes.empties))
       emit(Action::discharge, root);
     else if (operand.use == Use::inout)
       emit(Action::owe, root, span);
-    if (is_standard(source, "Vec", "push")) push_handle(root, arguments, span);
+    if (source && source->attributes.stores) push_handle(root, arguments, span);
   }
 }
 

@@ -75,11 +75,11 @@ private:
     if (type->is(TypeKind::parameter) && !type->generic->is_effect)
       reach.generics.insert(type->generic->position);
     const sema::TypeDeclaration* declaration = type->declaration;
-    if (declaration != nullptr && declaration->has_attribute("foreign_class")) reach.foreign = declaration;
+    if (declaration != nullptr && declaration->attributes.foreign_class) reach.foreign = declaration;
     // A mutex, a channel or a task hands its contents to one task at a time.
     if (declaration != nullptr &&
-        (declaration->has_attribute("payload") ||
-         (declaration->has_attribute("own_class") && declaration->mark == sema::Class::copy)))
+        (declaration->attributes.payload ||
+         (declaration->attributes.own_class && declaration->mark == sema::Class::copy)))
       return;
     for (const Type argument : type->arguments) collect(argument, reach, seen);
     for (std::size_t variant = 0; declaration != nullptr && variant < declaration->variants.size(); ++variant)
@@ -198,7 +198,7 @@ private:
 
 bool has_foreign_classes(const sema::Program& program) {
   return std::ranges::any_of(program.declarations, [](const sema::TypeDeclaration& declaration) {
-    return declaration.has_attribute("foreign_class");
+    return declaration.attributes.foreign_class;
   });
 }
 

@@ -26,9 +26,9 @@ Shape Shapes::compute(Type type) {
   if (type->is(TypeKind::view)) return {.has_view = true};
   if (type->is(program_.prelude.task)) return {.duty = Duty::handle};
   Shape shape;
-  shape.has_capability = type->declaration && type->declaration->is_capability;
+  shape.has_capability = type->declaration && type->declaration->attributes.capability;
   if (type->is(program_.prelude.vec) || type->is(TypeKind::tuple) ||
-      (type->declaration && type->declaration->takes_any_class)) {
+      (type->declaration && type->declaration->attributes.inherits_class)) {
     for (const Type argument : type->arguments) {
       const Shape part = of(argument);
       shape.has_view |= part.has_view;

@@ -13,8 +13,7 @@ bool is_call(const Value& value) {
 
 bool may_unwind(const Value& value) {
   if (!is_call(value) || (!value.effects->suspends() && value.effects->open().empty())) return false;
-  return value.operation == Operation::call_value ||
-         !value.callee.function->source->has_attribute("no_unwind");
+  return value.operation == Operation::call_value || !value.callee.function->source->attributes.no_unwind;
 }
 
 bool may_propagate(const Value& value) {

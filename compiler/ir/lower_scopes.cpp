@@ -122,16 +122,16 @@ void Lowerer::select(const sema::Select& select, Destination destination) {
 SpawnOptions Lowerer::spawn_options(const sema::Spawn& task) {
   SpawnOptions options;
   options.link = task.link;
-  for (const auto& [name, value, unused] : task.options) {
-    if (name == "after")
+  for (const auto& [name, value] : task.options) {
+    if (name == sema::TaskOption::after)
       options.after.push_back(stable(lend(*value)));
     else
-      (name == "name"         ? options.name
-       : name == "group"      ? options.group
-       : name == "background" ? options.background
-       : name == "job"        ? options.job
-       : name == "priority"   ? options.priority
-                              : options.events) = snapshot(*value);
+      (name == sema::TaskOption::name         ? options.name
+       : name == sema::TaskOption::group      ? options.group
+       : name == sema::TaskOption::background ? options.background
+       : name == sema::TaskOption::job        ? options.job
+       : name == sema::TaskOption::priority   ? options.priority
+                                              : options.events) = snapshot(*value);
   }
   return options;
 }

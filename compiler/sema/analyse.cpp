@@ -21,6 +21,7 @@ void Analysis::run(const std::vector<ModuleSource>& sources, const Options& opti
   references_.resize(program.functions.size());
   resolve_declarations();
   for (Function& function : program.functions) resolve_signature(function);
+  if (!find_library_items(program.modules[options.prelude])) return;
   for (Function& function : program.functions) {
     if (function.module->is_standard && !options.check_standard_library) continue;
     validate_signature(function);
@@ -65,8 +66,38 @@ bool Analysis::find_prelude(const Module& module) {
       return false;
     }
     *slot = symbol->type;
-    symbol->type->takes_any_class = name == "Maybe" || name == "Result";
-    symbol->type->is_indirect = name == "Box";
+  }
+  return true;
+}
+
+bool Analysis::find_library_items(const Module& module) {
+  // In the order of `LibraryItem`.
+  const std::array<std::pair<Owner, std::string_view>, library_item_count> wanted = {{
+      {{prelude.map, ""}, "insert"},
+      {{nullptr, "View"}, "map"},
+      {{prelude.string, ""}, "len"},
+      {{prelude.string, ""}, "slice"},
+      {{}, "error_trail"},
+      {{}, "with_error_trail"},
+      {{}, "null_pointer"},
+      {{}, "converted_pointer"},
+      {{}, "pointer_to_changeable"},
+      {{}, "pointer_to_borrowed"},
+  }};
+  for (std::size_t i = 0; i < wanted.size(); ++i) {
+    const auto& [owner, name] = wanted[i];
+    const Symbol* symbol = owner == Owner{} ? names.find_own(module, name) : nullptr;
+    const std::vector<Function*> found = symbol ? symbol->functions : names.members(module, owner, name);
+    if (found.empty()) {
+      error("unknown-name", {}, "the standard library lacks `{}`", name).help("install Collet again");
+      return false;
+    }
+    program.prelude.items[i] = found[0];
+  }
+  for (TypeDeclaration& declaration : program.declarations) {
+    if (declaration.attributes.spelled.empty()) continue;
+    const Symbol* plain = names.find(*declaration.module, declaration.spelling());
+    declaration.plain_twin = plain && plain->type ? plain->type : prelude.panicked;
   }
   return true;
 }
@@ -133,7 +164,7 @@ void Analysis::check_main() {
   bool has_arguments = false;
   for (const Parameter& parameter : main.parameters) {
     Type type = parameter.type;
-    if (type->has_invalid || (type->declaration && type->declaration->is_capability)) continue;
+    if (type->has_invalid || (type->declaration && type->declaration->attributes.capability)) continue;
     if (type != types.view(string_type(), false) || parameter.mode != Mode::value ||
         std::exchange(has_arguments, true))
       error("invalid-main", parameter.span, "nothing can give `main` its parameter `{}`", parameter.name)

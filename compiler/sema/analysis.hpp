@@ -111,6 +111,7 @@ private:
   enum class Progress : std::uint8_t { unreached, queued, checking, checked };
 
   bool find_prelude(const Module& module);
+  bool find_library_items(const Module& module);
   void check(Function& function);
   void check_main();
   void reject_constant_cycles();

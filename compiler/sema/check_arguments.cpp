@@ -133,7 +133,7 @@ void Checker::infer_effect_arguments(const Function& function, Call& call, bool 
     Type& argument = call.type_arguments[declared->open()[0]->generic->position];
     errors.push_back(argument->errors());
     argument = types_.effects(0, types_.errors(errors), {argument, given});
-    if (function.has_attribute("no_suspend"))
+    if (function.attributes.no_suspend)
       forbid_suspending(given, adapter->span, fmt::format("a function given to `{}`", function.full_name()));
   }
   for (const auto& [adapter, type] : adapters) adapter->type = types_.substitute(type, call.type_arguments);

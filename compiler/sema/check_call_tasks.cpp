@@ -19,11 +19,6 @@ bool is_method_named(const syntax::Call* call, std::string_view name) {
   return member && member->name.text == name;
 }
 
-bool is_map(const Call& call) {
-  const Function* function = call.function;
-  return function && function->module->is_standard && function->owner == "View" && function->name == "map";
-}
-
 } // namespace
 
 /// Moves an argument's evaluation out of the task: the task gets it as a capture, and uses that.
@@ -110,8 +105,8 @@ Started Checker::start_call(Written& written, Type hint, Enclosure& scope, bool 
   const syntax::Call& call_written = *call_in(written);
   Expression* value = check ? checked_operand(*check, hint) : call(call_written, hint);
   auto* made = value->get<Call>();
-  if (made && is_map(*made) && !type_of(made->arguments[1].value)->has_invalid &&
-      scope.scope->policy != Policy::race)
+  if (made && made->function == &prelude_[LibraryItem::view_map] &&
+      !type_of(made->arguments[1].value)->has_invalid && scope.scope->policy != Policy::race)
     return {map_tasks(*made, check, written.span), nullptr};
   const Function* function = made ? made->function : nullptr;
   const bool is_declared =

@@ -10,7 +10,7 @@ namespace {
 std::string describe_parameters(const Function& function) {
   std::vector<std::string> parameters;
   for (const Parameter& each : function.parameters) {
-    const bool is_capability = each.type->declaration && each.type->declaration->is_capability;
+    const bool is_capability = each.type->declaration && each.type->declaration->attributes.capability;
     const char* mode = is_capability               ? "cap "
                        : each.mode == Mode::inout  ? "inout "
                        : each.mode == Mode::borrow ? "borrow "
@@ -264,7 +264,7 @@ Expression* Checker::call_function(Function& function, CallSite& site) {
   if (!is_available(function, site.name_span)) return abandon(site);
   analysis_.reach(function, function_, site.name_span, site.is_checked);
   if (const std::size_t fixed = function.parameters.size() - 1;
-      function.has_attribute("format") && site.given.size() >= fixed) {
+      function.attributes.format && site.given.size() >= fixed) {
     Expression* text = formatted(site.written.last(site.given.size() - fixed), site.span);
     site.given.resize(fixed);
     site.given.push_back({nullptr, text});
@@ -306,9 +306,9 @@ Expression* Checker::finish_call(Call* call, const Function* callee, Span name_s
   return call;
 }
 
-Call* Checker::prelude_call(std::string_view name, std::vector<Type> type_arguments,
+Call* Checker::prelude_call(LibraryItem item, std::vector<Type> type_arguments,
                             std::vector<Argument> arguments, Span span) {
-  Function& function = *analysis_.names.find_own(*prelude_.maybe->module, name)->functions.at(0);
+  Function& function = prelude_[item];
   analysis_.reach(function, function_, span);
   auto* call = make<Call>(span, types_.substitute(function.result, type_arguments));
   call->function = &function;

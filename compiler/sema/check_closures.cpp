@@ -96,7 +96,7 @@ Expression* Checker::function_value(Function& function, const Meaning& meaning, 
   Type type = function_type(*body);
   Expression* value = nullptr;
   if (needs_closure) {
-    if (function.has_attribute("borrows_receiver") || function.has_attribute("no_suspend") ||
+    if (function.attributes.borrows_receiver || function.attributes.no_suspend ||
         meaning.functions.size() > 1) {
       error("type-mismatch", span, "`{}` can only be called", function.full_name())
           .help("wrap the call in a closure");
@@ -177,7 +177,7 @@ void Checker::check_silent_capture(const Variable& outer, Span span, const Body&
   const bool can_change = declared->is_variable || declared->mode == Mode::inout;
   const char* word = body.kind == BodyKind::daemon ? "spawn_daemon" : "spawn";
   when_known(outer.type, [this, &outer, span, can_change, word](Type type) {
-    const bool is_capability = type->declaration && type->declaration->is_capability;
+    const bool is_capability = type->declaration && type->declaration->attributes.capability;
     const bool is_copy = types_.is_copy(type);
     const bool is_view = Types::holds_borrow(type) && !is_capability;
     if (analysis_.holds_handle(type) || (is_copy && !is_view && !can_change)) return;

@@ -19,10 +19,8 @@ Propagation Analysis::propagation_of(Type errors) {
   std::vector<Type> raised;
   for (Type member : members(errors)) {
     const TypeDeclaration* declaration = member->declaration;
-    // A send error has a plain twin in the prelude, or else is a panic.
-    if (declaration && declaration->has_attribute("spelled")) {
-      const Symbol* plain = names.find(*declaration->module, declaration->spelling());
-      declaration = plain && plain->type ? plain->type : prelude.panicked;
+    if (declaration && declaration->plain_twin) {
+      declaration = declaration->plain_twin;
       member = types.named(declaration);
       result.needs_conversion = true;
     }
@@ -267,9 +265,9 @@ Expression* Checker::with_frames_of(Variable* old, Expression* mapping) {
   };
   if (!may_have_frames(old->type) || !may_have_frames(mapping->type)) return mapping;
   const Span span = mapping->span;
-  Binding* trail =
-      bind_temporary(prelude_call("error_trail", {old->type}, {{use(old, span), Mode::borrow}}, span));
-  Call* joined = prelude_call("with_error_trail", {mapping->type},
+  Binding* trail = bind_temporary(
+      prelude_call(LibraryItem::error_trail, {old->type}, {{use(old, span), Mode::borrow}}, span));
+  Call* joined = prelude_call(LibraryItem::with_error_trail, {mapping->type},
                               {{mapping}, {use(trail->pattern->variable, span)}}, span);
   return sequence({trail}, joined, span);
 }

@@ -48,7 +48,7 @@ Expression* Checker::for_loop(const syntax::ForLoop& written) {
     unifier_.settle_literals(result->subject->type);
     Type type = settled_type(result->subject);
     element = element_type(type);
-    if (!element) element = signature_result(type, "slot");
+    if (!element) element = signature_result(type, &TypeDeclaration::slot);
     if (const std::vector<Function*> next = element ? std::vector<Function*>{} : find_methods(type, "next");
         !next.empty())
       return for_next(written, result->subject, *next[0]);

@@ -14,7 +14,7 @@ Meaning of_kind(MeaningKind kind) {
 }
 
 bool holds_capability(Type type) {
-  if (type->declaration && type->declaration->is_capability) return true;
+  if (type->declaration && type->declaration->attributes.capability) return true;
   return Types::holds_borrow(type) && std::ranges::any_of(type->arguments, holds_capability);
 }
 

@@ -13,16 +13,12 @@ Type Checker::element_type(Type sequence) const {
 }
 
 /// What the library's private `index` or `slot` signature says about a built-in collection.
-Type Checker::signature_result(Type type, std::string_view name, Type* key) {
-  if (!type->declaration) return nullptr;
-  for (const Function* signature :
-       analysis_.names.members(*type->declaration->module, {type->declaration, ""}, name, true)) {
-    if (!signature->is_intrinsic() || signature->has_attribute("cpp")) continue;
-    if (key && !signature->parameters[1].any_integer)
-      *key = types_.substitute(signature->parameters[1].type, type->arguments);
-    return types_.substitute(signature->result, type->arguments);
-  }
-  return nullptr;
+Type Checker::signature_result(Type type, const Function* TypeDeclaration::* which, Type* key) {
+  const Function* signature = type->declaration ? type->declaration->*which : nullptr;
+  if (!signature) return nullptr;
+  if (key && !signature->parameters[1].any_integer)
+    *key = types_.substitute(signature->parameters[1].type, type->arguments);
+  return types_.substitute(signature->result, type->arguments);
 }
 
 std::vector<std::string_view> Checker::field_names(Type type, std::size_t variant) {
@@ -69,7 +65,7 @@ Expression* Checker::index(const syntax::Index& written) {
   if (type->is(TypeKind::pointer)) return pointee(base, any_integer(*written.index), written.span);
   Type key = nullptr;
   Type element = element_type(type);
-  if (!element) element = signature_result(type, "index", &key);
+  if (!element) element = signature_result(type, &TypeDeclaration::index, &key);
   if (!element) {
     infer(*written.index);
     if (!type->has_invalid)
@@ -104,16 +100,16 @@ Expression* Checker::slice(Expression* base, const syntax::Range& range, Span sp
 }
 
 Expression* Checker::string_slice(Expression* base, Expression* from, Expression* to, Span span) {
-  const auto invoke = [&](std::string_view name, Expression* receiver,
-                          const std::vector<Expression*>& arguments) {
-    CallSite site{span, span, {}, {}, {}};
+  const auto invoke = [&](LibraryItem item, Expression* receiver, const std::vector<Expression*>& arguments) {
+    CallSite site{span, span, {{nullptr, receiver, true}}, {}, {}};
     for (Expression* each : arguments) site.given.push_back({nullptr, each});
-    return method_call(receiver, {name, span}, site);
+    return call_function(prelude_[item], site);
   };
-  if (to) return invoke("slice", base, {from, to});
+  if (to) return invoke(LibraryItem::string_slice, base, {from, to});
   Binding* text = bind_temporary(base);
-  Expression* length = invoke("len", use(text->pattern->variable, span), {});
-  return sequence({text}, invoke("slice", use(text->pattern->variable, span), {from, length}), span);
+  Expression* length = invoke(LibraryItem::string_len, use(text->pattern->variable, span), {});
+  return sequence(
+      {text}, invoke(LibraryItem::string_slice, use(text->pattern->variable, span), {from, length}), span);
 }
 
 /// Whether the place is reached through a shared borrow, where even a mutable view cannot change anything.
@@ -227,7 +223,7 @@ Expression* Checker::assignment(const syntax::Assignment& written) {
   result->operator_span = written.operator_span;
   result->target = infer(*written.target);
   Type type = type_of(result->target);
-  if (type->declaration && type->declaration->is_capability)
+  if (type->declaration && type->declaration->attributes.capability)
     error("capability-escapes", written.span, "a capability cannot be assigned");
   else if (require_writable(*result->target, written.target->span) && !is_place(*result->target, types_))
     error("not-mutable", written.target->span, "only a variable, a field or an element can be assigned");
@@ -243,7 +239,7 @@ Expression* Checker::assignment(const syntax::Assignment& written) {
   result->value = check(*written.value, type);
   if (const auto* element = result->target->get<Element>();
       element && type_of(element->base)->is(prelude_.map)) {
-    Function& insert = *analysis_.names.members(*prelude_.map->module, {prelude_.map, ""}, "insert").at(0);
+    Function& insert = prelude_[LibraryItem::map_insert];
     analysis_.reach(insert, function_, written.span);
     use_effect(effect::alloc, written.target->span, "assigning to a map's key");
     result->insert = &insert;

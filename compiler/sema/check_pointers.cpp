@@ -28,21 +28,21 @@ bool Checker::require_unsafe(Span span, std::string_view what) {
 }
 
 bool Checker::is_available(const Function& function, Span span) {
-  if (function.has_attribute("unavailable")) {
+  if (!function.attributes.unavailable.empty()) {
     error("unsupported-import", span, "`{}` cannot be called, because {}", function.full_name(),
-          function.attribute("unavailable"))
+          function.attributes.unavailable)
         .help("wrap it in a function of your own header, with types that come across, and import that");
     return false;
   }
-  if (function.has_attribute("unsafe"))
+  if (function.attributes.unsafe)
     require_unsafe(span, fmt::format("`{}` works with raw pointers, so it", function.full_name()));
   return true;
 }
 
 /// A call of one of the prelude's helpers, whose generics are the result's type and then the argument's.
-Expression* Checker::pointer_helper(std::string_view name, Type to, Span span, Argument argument) {
-  return argument.value ? prelude_call(name, {to, argument.value->type}, {argument}, span)
-                        : prelude_call(name, {to}, {}, span);
+Expression* Checker::pointer_helper(LibraryItem item, Type to, Span span, Argument argument) {
+  return argument.value ? prelude_call(item, {to, argument.value->type}, {argument}, span)
+                        : prelude_call(item, {to}, {}, span);
 }
 
 /// Any pointer converts to a `*Unit`, as to `void*`, and a `*mut T` to a `*T`.
@@ -50,14 +50,14 @@ Expression* Checker::as_pointer(Expression* value, Type to) {
   Type from = type_of(value);
   if (is_null(*value, from, prelude_)) {
     unifier_.unify(from->arguments[0], types_.unit, value->span);
-    return pointer_helper("null_pointer", to, value->span, {});
+    return pointer_helper(LibraryItem::null_pointer, to, value->span, {});
   }
   if (!from->is(TypeKind::pointer) || (to->is_mutable && !from->is_mutable)) return nullptr;
   const bool is_untyped = to->arguments[0] == types_.unit;
   if (!is_untyped && !unifier_.unify(from->arguments[0], to->arguments[0], value->span)) return nullptr;
   return type_of(value) == unifier_.known(to)
              ? value
-             : pointer_helper("converted_pointer", to, value->span, {value, Mode::value});
+             : pointer_helper(LibraryItem::converted_pointer, to, value->span, {value, Mode::value});
 }
 
 /// `inout x` or `borrow x`, where a pointer is wanted.
@@ -84,8 +84,8 @@ Expression* Checker::address_argument(Given& given, bool changes, Type to) {
         .help("bind the value first");
     return invalid(span);
   }
-  return pointer_helper(changes ? "pointer_to_changeable" : "pointer_to_borrowed", to, span,
-                        {place, changes ? Mode::inout : Mode::borrow});
+  return pointer_helper(changes ? LibraryItem::pointer_to_changeable : LibraryItem::pointer_to_borrowed, to,
+                        span, {place, changes ? Mode::inout : Mode::borrow});
 }
 
 /// Like `fitness`, for one argument.
@@ -106,7 +106,7 @@ int Checker::pointer_fitness(const Expression& value, std::optional<Mode> addres
 Expression* Checker::pointee(Expression* pointer, Expression* key, Span span) {
   Type target = type_of(pointer)->arguments[0];
   if (!require_unsafe(span, "following a raw pointer")) return invalid(span);
-  if (target == types_.unit || (target->declaration && target->declaration->has_attribute("foreign_class"))) {
+  if (target == types_.unit || (target->declaration && target->declaration->attributes.foreign_class)) {
     error("type-mismatch", span, "what a `{}` points to is opaque", *type_of(pointer))
         .help(target == types_.unit ? "say what it is with `cast<T>()`"
                                     : "only foreign functions can look behind it");

@@ -203,7 +203,7 @@ Expression* Checker::select(const syntax::Select& written, const Target& target)
   for (const syntax::SelectArm& arm : written.arms) {
     Expression* operation = infer(*arm.operation);
     auto* call = operation->get<Call>();
-    if (!call || !call->function || !call->function->has_attribute("select")) {
+    if (!call || !call->function || call->function->attributes.select.empty()) {
       if (!type_of(operation)->has_invalid)
         error("invalid-select", operation->span, "`select` cannot wait for this")
             .help("an arm is `rx.recv()`, `tx.send(value)` or `clock.sleep(duration)`, without `check`; let "

@@ -78,18 +78,20 @@ Expression* Checker::dependency(Written& written, std::vector<Type>& errors) {
 }
 
 void Checker::spawn_option(const syntax::Field& option, Spawn& task, std::vector<Type>& errors) {
-  const std::string_view name = option.name.text;
+  const auto name = static_cast<TaskOption>(std::ranges::find(task_option_names, option.name.text) -
+                                            task_option_names.begin());
   Written& written = *option.value;
-  if (name == "link") {
+  if (name == TaskOption::link) {
     task.link = static_cast<Link>(keyword(written, link_names).value_or(0));
-  } else if (const auto* list = written.get<syntax::List>(); name == "after" && list && !list->count) {
+  } else if (const auto* list = written.get<syntax::List>();
+             name == TaskOption::after && list && !list->count) {
     for (const syntax::Expression* item : list->items)
       task.options.push_back({name, dependency(*item, errors)});
-  } else if (name == "after") {
+  } else if (name == TaskOption::after) {
     task.options.push_back({name, dependency(written, errors)});
-  } else if (name == "priority") {
+  } else if (name == TaskOption::priority) {
     task.options.push_back({name, as_integer(any_integer(written), Scalar::i64)});
-  } else if (name == "events") {
+  } else if (name == TaskOption::events) {
     Expression* sender = infer(written);
     task.options.push_back({name, sender});
     when_known(sender->type, [this, sender](Type type) {
@@ -98,9 +100,9 @@ void Checker::spawn_option(const syntax::Field& option, Spawn& task, std::vector
         error("type-mismatch", sender->span, "expected a `Sender` of an event, found `{}`", *type);
     });
   } else {
-    task.options.push_back({name, check(written, name == "name"    ? analysis_.string_type()
-                                                 : name == "group" ? types_.named(prelude_.group)
-                                                                   : types_.boolean)});
+    task.options.push_back({name, check(written, name == TaskOption::name    ? analysis_.string_type()
+                                                 : name == TaskOption::group ? types_.named(prelude_.group)
+                                                                             : types_.boolean)});
   }
 }
 
@@ -183,7 +185,7 @@ void Checker::crash_policy(Written& written, Daemon& daemon) {
 
 void Checker::check_daemon_capture(const Variable& captured, bool can_restart) {
   when_known(captured.type, [this, &captured, can_restart](Type type) {
-    const bool is_capability = type->declaration && type->declaration->is_capability;
+    const bool is_capability = type->declaration && type->declaration->attributes.capability;
     const bool is_shared_end = type->is(prelude_.shared_sender) || type->is(prelude_.shared_receiver);
     if (captured.source || is_capability) return; // an unlisted capture has a stricter rule
     if (Types::holds_borrow(type))

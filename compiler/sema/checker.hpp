@@ -111,7 +111,7 @@ private:
   Expression* slice(Expression* base, const syntax::Range& range, Span span);
   Expression* string_slice(Expression* base, Expression* from, Expression* to, Span span);
   [[nodiscard]] Type element_type(Type sequence) const;
-  Type signature_result(Type type, std::string_view name, Type* key = nullptr);
+  Type signature_result(Type type, const Function* TypeDeclaration::* which, Type* key = nullptr);
   bool is_shared(const Expression& place);
   /// Reports and returns false if the place may not be changed.
   bool require_writable(const Expression& place, Span span);
@@ -158,7 +158,7 @@ private:
   Expression* call_function(Function& function, CallSite& site);
   Expression* finish_call(Call* call, const Function* callee, Span name_span);
   /// A call of one of the pure functions that the prelude keeps for the checker.
-  Call* prelude_call(std::string_view name, std::vector<Type> type_arguments, std::vector<Argument> arguments,
+  Call* prelude_call(LibraryItem item, std::vector<Type> type_arguments, std::vector<Argument> arguments,
                      Span span);
   Expression* abandon(CallSite& site);
   bool has_arity(CallSite& site, std::size_t wanted, std::string_view name, const Function* function);
@@ -176,7 +176,7 @@ private:
   bool require_unsafe(Span span, std::string_view what);
   /// Reports a foreign function that cannot be used here; false if its signature means nothing.
   bool is_available(const Function& function, Span span);
-  Expression* pointer_helper(std::string_view name, Type to, Span span, Argument argument);
+  Expression* pointer_helper(LibraryItem item, Type to, Span span, Argument argument);
   /// Null if there is no such conversion.
   Expression* as_pointer(Expression* value, Type to);
   Expression* address_argument(Given& given, bool changes, Type to);

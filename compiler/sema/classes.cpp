@@ -115,7 +115,8 @@ Class Types::compute_class(Type type) {
   case TypeKind::named:
     strictest = type->declaration->mark;
     // A type can reach itself only through one of these, so the recursion ends.
-    if (type->declaration->form == TypeForm::intrinsic || type->declaration->is_indirect) return strictest;
+    if (type->declaration->form == TypeForm::intrinsic || type->declaration->attributes.indirect)
+      return strictest;
     break;
   case TypeKind::tuple:
   case TypeKind::record:
@@ -134,16 +135,17 @@ bool Types::is_cloneable(Type type) {
            if (part->is(TypeKind::parameter)) return (part->generic->bounds & bound::clone) != 0;
            if (part->is(TypeKind::view)) return false;
            const TypeDeclaration* declaration = part->declaration;
-           if (!declaration || declaration->mark == Class::copy || declaration->has_attribute("clone"))
+           if (!declaration || declaration->mark == Class::copy || declaration->attributes.clone)
              return std::nullopt;
-           return declaration->has_attribute("clone_always");
+           return declaration->attributes.clone_always;
          });
 }
 
 bool Types::holds_borrow(Type type) {
-  if (type->is(TypeKind::view) || (type->declaration && type->declaration->is_capability)) return true;
+  if (type->is(TypeKind::view) || (type->declaration && type->declaration->attributes.capability))
+    return true;
   const bool is_transparent =
-      type->is(TypeKind::tuple) || (type->declaration && type->declaration->takes_any_class);
+      type->is(TypeKind::tuple) || (type->declaration && type->declaration->attributes.inherits_class);
   return is_transparent && std::ranges::any_of(type->arguments, holds_borrow);
 }
 

@@ -1,6 +1,7 @@
 #include "sema/names.hpp"
 
 #include "base/suggest.hpp"
+#include "sema/attributes.hpp"
 
 #include <algorithm>
 #include <fmt/format.h>
@@ -70,7 +71,9 @@ void Names::describe(Declaration& declaration, const Module& module, const synta
   declaration.module = &module;
   declaration.item = &item;
   declaration.is_public = item.is_public;
-  if (!module.is_standard && (item.is_intrinsic || !item.attributes.empty()))
+  if (module.is_standard)
+    declaration.attributes = read_attributes(item, diagnostics_);
+  else if (item.is_intrinsic || !item.attributes.empty())
     diagnostics_
         .error("syntax", item.name.span, "only the standard library may use attributes and `intrinsic`")
         .help("to call C or C++, write `import c \"header.h\" { name }`");
@@ -87,7 +90,6 @@ TypeDeclaration& Names::new_type(const Module& module, const syntax::Item& item,
 
 void Names::declare_type(const Module& module, const syntax::TypeItem& item) {
   TypeDeclaration& declaration = new_type(module, item, item.name, form_of(item.form));
-  declaration.is_capability = declaration.has_attribute("capability");
   if (item.mark == syntax::ClassMark::move) declaration.mark = Class::move;
   if (item.mark == syntax::ClassMark::linear) declaration.mark = Class::linear;
   const NameIndex written;
@@ -113,8 +115,7 @@ void Names::add_cases(const Module& module, TypeDeclaration& declaration) {
   // A module may import a type more than once, and even from itself.
   if (declaration.module != &module ? !own.imported_types.insert(&declaration).second : own.has_imports)
     return;
-  // `Result`'s variants are written `ok` and `err`.
-  if (declaration.module->is_standard && declaration.name == "Result") return;
+  if (declaration.attributes.unnamed_cases) return;
   if (declaration.form == TypeForm::choice)
     for (std::uint32_t i = 0; i < declaration.variants.size(); ++i)
       add_case(declaration.variants[i].name, {&declaration, i});
@@ -147,8 +148,8 @@ void Names::add(const Module& module, syntax::Name name, Symbol symbol) {
   if (is_new ||
       (first.module == symbol.module && first.type == symbol.type && first.functions == symbol.functions))
     return;
-  if (!first.functions.empty() && !symbol.functions.empty() &&
-      symbol.functions[0]->has_attribute("overload") && first.functions[0]->has_attribute("overload"))
+  if (!first.functions.empty() && !symbol.functions.empty() && symbol.functions[0]->attributes.overload &&
+      first.functions[0]->attributes.overload)
     first.functions.insert(first.functions.end(), symbol.functions.begin(), symbol.functions.end());
   else
     report_duplicate(name, first.span);
@@ -157,7 +158,7 @@ void Names::add(const Module& module, syntax::Name name, Symbol symbol) {
 void Names::declare_member(Owner owner, Function& function, bool may_repeat) {
   std::vector<Function*>& functions = members_[{owner, function.name}];
   for (const Function* other : functions)
-    if (other->module == function.module && !may_repeat && !function.has_attribute("overload"))
+    if (other->module == function.module && !may_repeat && !function.attributes.overload)
       return report_duplicate(function.item->name, other->span);
   functions.push_back(&function);
 }

@@ -24,23 +24,12 @@ bool Parameter::needs_effects(Type which) const {
                      [which](Type part) { return mentions_effect_parameter(part, which); });
 }
 
-bool Declaration::has_attribute(std::string_view attribute) const {
-  return std::ranges::any_of(item->attributes, [&](const auto& each) { return each.name.text == attribute; });
-}
-
-std::string_view Declaration::attribute(std::string_view attribute) const {
-  for (const syntax::Attribute& each : item->attributes)
-    if (each.name.text == attribute) return each.text;
-  return {};
-}
-
 std::optional<std::uint32_t> TypeDeclaration::find_variant(std::string_view variant) const {
   return variant_index.find(variants, variant);
 }
 
 std::string_view TypeDeclaration::spelling() const {
-  const std::string_view spelled = attribute("spelled");
-  return spelled.empty() ? name : spelled;
+  return attributes.spelled.empty() ? name : attributes.spelled;
 }
 
 std::string Function::full_name() const {

@@ -5,6 +5,7 @@
 #include "base/arena.hpp"
 #include "base/lazy_deque.hpp"
 #include "base/name_index.hpp"
+#include "sema/library.hpp"
 #include "sema/types.hpp"
 #include "syntax/file.hpp"
 
@@ -29,10 +30,7 @@ struct Declaration {
   const Module* module = nullptr;
   const syntax::Item* item = nullptr;
   bool is_public = false;
-
-  [[nodiscard]] bool has_attribute(std::string_view attribute) const;
-  /// The text of the first attribute of that name, or an empty view.
-  [[nodiscard]] std::string_view attribute(std::string_view attribute) const;
+  Attributes attributes;
 };
 
 /// What `where T is …` can ask for, one bit each.
@@ -81,15 +79,16 @@ struct TypeDeclaration : Declaration {
   TypeForm form = TypeForm::record;
   std::size_t id = 0;
   Class mark = Class::copy;
-  bool is_capability = false;
-  bool is_indirect = false;     ///< `Box`, whose field lives elsewhere
-  bool takes_any_class = false; ///< `Maybe` and `Result`, which inherit the class of their arguments
   Generics generics;
   /// A union has one or more; a record, error, event or `Box` has exactly one.
   /// An event's last field is `source`, which the runtime fills in.
   std::vector<Variant> variants;
   NameIndex variant_index;
   Type aliased = nullptr;
+  /// Of a send error: the plain error that `check` makes of it, which is `Panicked` if it panics.
+  const TypeDeclaration* plain_twin = nullptr;
+  const Function* index = nullptr; ///< its `@index` signature, if it has one
+  const Function* slot = nullptr;  ///< likewise, `@slot`
 
   [[nodiscard]] std::optional<std::uint32_t> find_variant(std::string_view variant) const;
   /// The name that patterns and printing use.
@@ -127,15 +126,6 @@ struct Function : Declaration {
 
   [[nodiscard]] bool is_intrinsic() const { return item->is_intrinsic; }
   [[nodiscard]] std::string full_name() const;
-};
-
-/// The prelude's types that the language itself speaks of.
-struct Prelude {
-  using Known = const TypeDeclaration*;
-  Known maybe{}, result{}, box{}, string{}, vec{}, map{}, duration{}, instant{}, clock{};
-  Known task{}, shared_task{}, group{}, daemon{}, crash_action{}, event_source{}, sender{}, shared_sender{},
-      shared_receiver{};
-  Known cancelled{}, panicked{}, timed_out{};
 };
 
 /// Positions of the variants of `Maybe` and `Result`.

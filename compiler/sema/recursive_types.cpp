@@ -47,7 +47,7 @@ public:
   void visit(Type type) {
     const TypeDeclaration* declaration = type->declaration;
     if (type->is_scalar() || type->is(TypeKind::function) || type->is(TypeKind::pointer)) return;
-    if (declaration && (declaration->form == TypeForm::intrinsic || declaration->is_indirect)) return;
+    if (declaration && (declaration->form == TypeForm::intrinsic || declaration->attributes.indirect)) return;
     if (const auto [entry, is_new] = entered_at_.try_emplace(type, path_.size()); !is_new) {
       if (entry->second != finished) report(entry->second);
       return;

@@ -168,7 +168,7 @@ Type Analysis::resolve_sequence(const syntax::Type& written, const TypeContext& 
 }
 
 Mode Analysis::mode_of(syntax::Mode written, Type& type, Types& types) {
-  if (type->declaration && type->declaration->is_capability) return Mode::value;
+  if (type->declaration && type->declaration->attributes.capability) return Mode::value;
   if (type->is(TypeKind::view)) {
     if (written == syntax::Mode::borrow) type = types.view(type->arguments[0], false);
     return written == syntax::Mode::inout && !type->is_mutable ? Mode::inout : Mode::value;

@@ -51,6 +51,8 @@ void Analysis::register_member(Function& function, syntax::Name owner) {
   TypeDeclaration* declaration = find_type({owner}, {function.module});
   if (!declaration) return;
   names.declare_member({declaration, ""}, function);
+  if (function.attributes.index) declaration->index = &function;
+  if (function.attributes.slot) declaration->slot = &function;
   if (!function.has_self || (declaration->form != TypeForm::alias && declaration->form != TypeForm::error))
     return;
   if (const std::vector<Owner> owners = owners_of(function.parameters[0].type); !owners.empty())
@@ -103,7 +105,8 @@ void Analysis::resolve_parameters(Function& function, const syntax::Signature& s
     parameter.any_integer = function.module->is_standard && written.type && written.type->path.size() == 1 &&
                             written.type->path[0].text == "Count";
 
-    const bool is_capability = parameter.type->declaration && parameter.type->declaration->is_capability;
+    const bool is_capability =
+        parameter.type->declaration && parameter.type->declaration->attributes.capability;
     if (written.mode == syntax::Mode::capability && !is_capability && !parameter.type->has_invalid)
       error("type-mismatch", parameter.span, "`{}` is not a capability", *parameter.type)
           .help("the capabilities are Io, Fs, Net, Clock, Rng and Process; remove `cap`");
@@ -118,7 +121,7 @@ void Analysis::resolve_parameters(Function& function, const syntax::Signature& s
 Type Analysis::declared_effects(Function& function, const syntax::Signature& signature) {
   Type row = resolve_effects(signature.effects, {function.module, &function.generics});
   // It has all the effects of the functions that it is given, but their errors end in the log.
-  if (function.has_attribute("logs_errors"))
+  if (function.attributes.logs_errors)
     row = types.effects(0, types.without(row->errors(), types.passed_on_errors(row)), {row});
   const bool is_pure_by_default = function.is_public || function.module->is_standard;
   if (signature.effects.written || is_pure_by_default) return row;
@@ -177,7 +180,7 @@ void Analysis::validate_signature(Function& function) {
   if (function.module->is_standard) return;
   for (Parameter& parameter : function.parameters) {
     if (function.kind == FunctionKind::test &&
-        !(parameter.type->declaration && parameter.type->declaration->is_capability))
+        !(parameter.type->declaration && parameter.type->declaration->attributes.capability))
       parameter.type = types.invalid;
     if (!validate(parameter.type, parameter.span, Position::parameter)) {
       parameter.type = types.invalid;

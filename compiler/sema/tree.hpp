@@ -275,6 +275,11 @@ struct Parallel : ExpressionOf<Kind::parallel> {
 /// What becomes of a task's value.
 enum class Delivery : std::uint8_t { none, handle, variable, race };
 
+struct GivenOption {
+  TaskOption option = TaskOption::name;
+  Expression* value = nullptr;
+};
+
 struct Spawn : ExpressionOf<Kind::spawn> {
   Body* body = nullptr;
   /// A parallel `map`: one task for each element of this view, which is the body's one parameter.
@@ -282,8 +287,7 @@ struct Spawn : ExpressionOf<Kind::spawn> {
   Delivery delivery = Delivery::none;
   Variable* variable = nullptr;
   Link link = Link::linked;
-  /// In written order. A name is an option's; `after` may repeat.
-  std::vector<NamedValue> options;
+  std::vector<GivenOption> options; ///< in written order; `after` may repeat, and `link` is not among them
 };
 
 struct Timeout : ExpressionOf<Kind::timeout> {

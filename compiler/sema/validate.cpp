@@ -9,12 +9,12 @@ namespace collet::sema {
 namespace {
 
 bool is_transparent(Type type) {
-  return type->is(TypeKind::tuple) || (type->declaration && type->declaration->takes_any_class);
+  return type->is(TypeKind::tuple) || (type->declaration && type->declaration->attributes.inherits_class);
 }
 
 bool carries_payload(Type type, const Prelude& prelude) {
-  return type->declaration && (type->declaration->has_attribute("payload") || type->is(prelude.task) ||
-                               type->is(prelude.shared_task));
+  return type->declaration &&
+         (type->declaration->attributes.payload || type->is(prelude.task) || type->is(prelude.shared_task));
 }
 
 /// The view or capability that makes `type` second-class.
@@ -51,7 +51,7 @@ bool Analysis::holds_handle(Type type) const {
 
 bool Analysis::wraps_linear(Type type) {
   if (type->size > limits::type_size || type->is(TypeKind::function) || type->is(TypeKind::pointer) ||
-      (type->declaration && type->declaration->has_attribute("any_class")))
+      (type->declaration && type->declaration->attributes.any_class))
     return false;
   if (types.is_linear(type)) return true;
   const auto in_arguments = [&] {
@@ -137,7 +137,7 @@ bool Analysis::validate_arguments(Type type, Span span) {
     return type->is(TypeKind::tuple) ? "a tuple" : "a record";
   };
   const bool may_be_linear = is_transparent(type) || type->is(TypeKind::record) ||
-                             (declaration && declaration->has_attribute("any_class"));
+                             (declaration && declaration->attributes.any_class);
   for (std::size_t i = 0; i < type->arguments.size(); ++i) {
     Type argument = type->arguments[i];
     if (argument->is(prelude.task) && holds_handle(type)) continue;
@@ -159,14 +159,10 @@ bool Analysis::validate_type_argument(Type argument, const Function& function, S
   if (argument->is_scalar() || argument->has_invalid || argument->is(TypeKind::effects)) return true;
   const bool only_borrows = std::ranges::all_of(
       function.parameters, [](const Parameter& each) { return each.mode == Mode::borrow; });
-  const bool any_class = function.has_attribute("any_class");
+  const bool any_class = function.attributes.any_class;
   if (any_class && only_borrows) return true;
   if (holds_handle(argument)) {
-    const bool is_list_method = function.module->is_standard &&
-                                (function.owner == "Vec" || function.owner == "View") &&
-                                (function.name == "new" || function.name == "push" || function.name == "len");
-    const bool empties_maybe = any_class && function.owner == "Maybe" && function.name == "take";
-    if ((is_list_method || empties_maybe) && argument->is(prelude.task)) return true;
+    if (function.attributes.keeps_handles && argument->is(prelude.task)) return true;
     error("handle-escapes", span, "a task's handle cannot be given to `{}`", function.full_name())
         .note("generic code could drop it; a `Vec` of handles has only `new`, `push` and `len`")
         .help("join the handles, as in `for handle in move handles { … handle.join() … }`");
@@ -242,7 +238,7 @@ std::uint64_t Analysis::byte_size(Type type) {
   if (type->is_number()) return bit_width(type->scalar) / 8;
   const TypeDeclaration* declaration = type->declaration;
   const bool is_compound =
-      declaration ? declaration->form != TypeForm::intrinsic && !declaration->is_indirect
+      declaration ? declaration->form != TypeForm::intrinsic && !declaration->attributes.indirect
                   : type->is(TypeKind::tuple) || type->is(TypeKind::record) || type->is(TypeKind::array);
   if (!is_compound) return type->is_scalar() ? 1 : sizeof(void*);
   if (const auto known = byte_sizes_.find(type); known != byte_sizes_.end()) return known->second;
