@@ -59,6 +59,7 @@ function(_collet_compile_into target entry visibility)
   # The last option lets a debugger find the .fe files that #line names.
   set_property(SOURCE "${source}" APPEND PROPERTY COMPILE_OPTIONS
     "-iquote${entry_folder}" -ffp-contract=off -fstack-clash-protection
+    -fno-finite-loops -DCOLLET_NO_FINITE_LOOPS
     "$<$<CXX_COMPILER_ID:Clang>:-fbracket-depth=2048>"
     "-fdebug-prefix-map=${compile_folder}=${entry_folder}")
   target_link_libraries(${target} ${visibility} "$<BUILD_INTERFACE:${link_script}>" Collet::runtime)

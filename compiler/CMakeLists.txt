@@ -62,3 +62,6 @@ add_dependencies(collet_toolchain collet collet_runtime collet_http collet_json)
 
 add_subdirectory(clang)
 add_subdirectory(fuzz)
+if(COLLET_BUILD_TESTS)
+  add_subdirectory(tests)
+endif()

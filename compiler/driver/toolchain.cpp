@@ -66,6 +66,7 @@ Arguments Toolchain::compile_program() const {
                                            options_.profile == Profile::release ? "-O2" : "-O0"};
   // A large frame must not jump over the guard below the stack, into other memory.
   command.emplace_back("-fstack-clash-protection");
+  command.insert(command.end(), {"-fno-finite-loops", "-DCOLLET_NO_FINITE_LOOPS"});
   // One level of nesting in Collet may take several braces in C++.
   if (is_clang_) command.emplace_back("-fbracket-depth=2048");
   command.emplace_back(needs_own_runtime(options_) ? "-g" : "-DNDEBUG");

@@ -18,6 +18,16 @@ bool only_breaks(const ir::Block& block, const ir::Statement& loop) {
   return jump != nullptr && jump->target == &loop && !jump->is_continue;
 }
 
+/// Whether each round begins by waiting, which C++ counts as progress.
+bool always_waits(Statements body) {
+  for (const ir::Statement* statement : body) {
+    const ir::Value* value = value_of(*statement);
+    if (ir::waits(*statement) || (value && ir::is_call(*value) && value->effects->suspends())) return true;
+    if (!value && !parts_of(*statement).blocks.empty()) break;
+  }
+  return false;
+}
+
 } // namespace
 
 bool Writer::is_idle(Statements list) const {
@@ -188,6 +198,7 @@ void Writer::loop(const ir::Loop& loop) {
     body = {first + 1, body.end()};
   }
   code_.open("while (" + condition + ")");
+  if (!always_waits(body)) code_.write("rt::progress();");
   loop_body(loop, body, loop.body.span, condition != "true");
 }
 
@@ -228,11 +239,7 @@ void Writer::for_each(const ir::ForEach& loop) {
                            type->is(subject_.unit.prelude.vec);
   const std::string view = fmt::format("rt::{}({})", changes ? "view_mut" : "view", whole.text);
   if (is_sequence && !takes && !locals_.is_left_out(loop.element)) {
-    std::string variable = locals_.introduce(loop.element);
-    // The subject stays lent, so nobody can tell a large element from its copy.
-    if (const Type own = subject_.type_of(loop.element);
-        !own->is_scalar() && !locals_.is_reference(loop.element) && subject_.is_copy(own))
-      variable = const_qualified(subject_.spell(own)) + "& " + locals_.name(loop.element);
+    const std::string variable = locals_.introduce(loop.element);
     locals_.set_declaration(loop.element, code_.open(fmt::format("for ({} : {})", variable, view)));
   } else {
     const std::string position = locals_.fresh("position");

@@ -100,7 +100,7 @@ std::string Values::await(const std::string& awaitable) {
 }
 
 /// Leaves on the errors that the IR's value does not hold.
-Expression Values::settle(const Expression& outcome, const CallShape& shape, bool is_discarded) {
+Expression Values::settle(const Expression& outcome, const CallShape& shape, bool is_discarded, Span span) {
   const bool is_awaited = shape.convention == Convention::async;
   std::vector<std::string> tests;
   const bool can_fail = shape.tests_unwinding || !shape.propagated.empty();
@@ -116,7 +116,10 @@ Expression Values::settle(const Expression& outcome, const CallShape& shape, boo
   if (shape.yields_result && shape.tests_unwinding) tests.push_back(name + ".unwinding()");
   if (shape.yields_result && !shape.propagated.empty())
     tests.push_back(is_one_of({name + ".error"}, shape.propagated).text);
-  if (!tests.empty()) exits_.fail_if(fmt::format("{}", fmt::join(tests, " || ")), moved(name + ".error"));
+  std::string error = moved(name + ".error");
+  if (shape.may_be_sealed && !exits_.may_unwind())
+    error = fmt::format("rt::sealed({}, {})", error, site(span));
+  if (!tests.empty()) exits_.fail_if(fmt::format("{}", fmt::join(tests, " || ")), error);
 
   const std::string kept = shape.yields_result ? name : name + ".value";
   const bool owns = shape.yields_result || subject_.drop(shape.success) != Drop::nothing;
@@ -132,7 +135,7 @@ Expression Values::call(const ir::Value& call, bool is_discarded) {
     reach(call.span);
   Expression outcome = raw_call(call, shape.convention);
   if (shape.convention != Convention::plain && !shape.is_expression())
-    return settle(outcome, shape, is_discarded);
+    return settle(outcome, shape, is_discarded, call.span);
   // The generic code expects a `Result`, but this instance cannot fail.
   const bool needs_result = shape.convention == Convention::plain && shape.yields_result;
   if (is_discarded || !shape.is_expression()) {

@@ -37,7 +37,8 @@ Writer::Deferred Writer::hoist(Statements list, bool is_parallel) {
     if (local == ir::no_local || folding_.is_folded(local) || locals_.is_left_out(local)) continue;
     const ir::Local& declared = subject_.function.locals[local];
     const bool is_spent = declared.name.empty() && declared.role == ir::Role::plain &&
-                          subject_.type_of(local)->is_scalar() && !folding_.is_lent_mutably(local);
+                          (declared.is_operand || subject_.type_of(local)->is_scalar()) &&
+                          !folding_.is_lent_mutably(local);
     if (is_parallel ? declared.outlives_wait : next < defers_end && !is_spent) {
       locals_.declare(local);
       deferred.push_back(*next);
@@ -99,6 +100,12 @@ void Writer::defer_region(Statements list) {
   exits_.resume(cleanup, falls_through);
 }
 
+/// After a scope that the IR lets nothing unwind out of.
+void Writer::seal(ir::ExitSet stops, const std::string& exit, Span span) {
+  if (stops.has(ir::ExitKind::cancellation) && stops.has(ir::ExitKind::task_failure))
+    code_.line("{0}.error = rt::sealed(std::move({0}.error), {1});", exit, values_.site(span));
+}
+
 void Writer::timeout(const ir::Timeout& scope) {
   code_.open();
   locals_.enter();
@@ -113,6 +120,7 @@ void Writer::timeout(const ir::Timeout& scope) {
   exits_.drop_replaced_return(cleanup);
   block(scope.handler, nullptr);
   code_.close();
+  seal(scope.stops, exit, scope.span);
   exits_.resume(cleanup, falls_through || exits_.reachable);
   locals_.leave();
   code_.close();

@@ -17,6 +17,12 @@ void Exits::end_function() {
     code_.write("co_return rt::Failure{};");
 }
 
+void Exits::begin_statement(const ir::Statement& statement) {
+  // A block's first `Defer` is written inside the `try` that it opens.
+  assert(statement.kind == ir::Kind::defer || (statement.cleanup != nullptr) == has_cleanup());
+  listed_ = statement.exits;
+}
+
 const std::string& Exits::stored_result() {
   code_.fill(result_declaration_,
              fmt::format("{} {}{{}};", subject_.spell(subject_.instance.result), result_name_));

@@ -52,6 +52,10 @@ public:
   /// Whether control can get to the next line. Each exit clears it.
   bool reachable = true;
 
+  void begin_statement(const ir::Statement& statement);
+  /// Whether the IR lets the current statement unwind.
+  [[nodiscard]] bool may_unwind() const { return listed_.unwinds(); }
+
   std::string new_label(std::string_view wanted) { return labels_.claim(wanted); }
   void enter_target(const ir::Statement& statement);
   Target leave_target();
@@ -90,6 +94,7 @@ private:
   const Subject& subject_;
   Locals& locals_;
   Code& code_;
+  ir::ExitSet listed_;
   NameScope labels_;
   std::vector<Cleanup> cleanups_;
   std::vector<Target> targets_;

@@ -34,22 +34,6 @@ bool is_checked_operator(ir::BinaryOperator op) { return op <= ir::BinaryOperato
 
 } // namespace
 
-std::vector<bool> operands_to_order(std::span<const ir::Operand> operands) {
-  std::unordered_set<ir::LocalId> changed;
-  std::size_t checked = 0;
-  for (const ir::Operand& operand : operands) {
-    if (consumes(operand) || operand.use == Use::inout) changed.insert(operand.place.local);
-    if (checked_steps(operand.place) != 0) ++checked;
-  }
-  std::vector<bool> ordered;
-  for (const ir::Operand& operand : operands) {
-    // A copy from a local that another operand moves must come first.
-    const bool is_at_risk = operand.use == Use::copy && changed.contains(operand.place.local);
-    ordered.push_back(is_at_risk || (checked > 1 && checked_steps(operand.place) != 0));
-  }
-  return ordered;
-}
-
 bool Folding::Footprint::commutes_with(const Footprint& other) const {
   return !(acts && other.acts) && !(writes && (other.reads || other.writes)) && !(reads && other.writes);
 }
@@ -64,23 +48,24 @@ void Folding::Footprint::include(const Footprint& other) {
 Folding::Folding(const Subject& subject) : subject_(subject), uses_(subject.function.locals.size()) {
   if (!subject.function.body) return;
   count(*subject.function.body);
-  fold(*subject.function.body);
+  if (subject.unit.program.is_optimised) fold(*subject.function.body);
 }
 
-void Folding::count(const ir::Place& place, bool lends_mutably) {
+void Folding::count(const ir::Place& place, Use use) {
   ++uses_[place.local].mentions;
   uses_[place.local].is_used_in_loop |= loop_depth_ > uses_[place.local].defined_in;
-  uses_[place.local].is_lent_mutably |= lends_mutably;
+  uses_[place.local].is_lent |= use == Use::borrow || use == Use::inout;
+  uses_[place.local].is_lent_mutably |= use == Use::inout;
   for (const ir::Step& step : place.steps)
-    if (step.key != nullptr && step.key->use != Use::constant) count(step.key->place, false);
+    if (step.key != nullptr && step.key->use != Use::constant) count(step.key->place, step.key->use);
 }
 
 void Folding::count(const ir::Block& block) {
   for (const ir::Statement* statement : block.statements) {
     const Parts parts = parts_of(*statement);
     for (const ir::Operand* operand : parts.operands)
-      if (operand->use != Use::constant) count(operand->place, operand->use == Use::inout);
-    if (const auto* assign = statement->get<ir::Assign>()) count(assign->place, false);
+      if (operand->use != Use::constant) count(operand->place, operand->use);
+    if (const auto* assign = statement->get<ir::Assign>()) count(assign->place, Use::copy);
     if (const ir::LocalId local = introduced_by(*statement); local != ir::no_local)
       uses_[local].defined_in = loop_depth_;
     const bool is_loop = statement->kind == Kind::loop || statement->kind == Kind::for_range ||
@@ -100,7 +85,7 @@ bool Folding::is_private(ir::LocalId local) const {
 
 bool Folding::is_idle(const ir::Statement& statement) const {
   const ir::LocalId local = ended_by(statement);
-  if (local == ir::no_local) return false;
+  if (local == ir::no_local) return statement.kind == Kind::lend;
   const auto* dissolve = statement.get<ir::Dissolve>();
   if ((dissolve != nullptr && !dissolve->has_remains) || is_folded(local) || trailing_.contains(&statement))
     return true;
@@ -180,14 +165,17 @@ Folding::Footprint Folding::own_footprint(const ir::Value& value) const {
 }
 
 bool Folding::is_expression(const ir::Value& value) const {
-  const std::vector<bool> ordered = operands_to_order(value.operands);
-  if (value.operation == Operation::drop || std::ranges::count(ordered, true) != 0) return false;
+  if (value.operation == Operation::drop) return false;
   if (!is_call(value)) return true;
   const CallShape shape = subject_.shape_of(value);
   return shape.is_expression() && !shape.is_switch_point;
 }
 
 bool Folding::is_candidate(const ir::Define& define) const {
+  const ir::Operand* source =
+      define.value.operation == Operation::use ? define.value.operands.data() : nullptr;
+  if (source && source->use == Use::copy && !ir::is_fixed(subject_.function, *source, subject_.unit.types))
+    return false;
   // A call that needs statements runs where it is; what is folded is the name of its value.
   const bool leaves_a_name = is_call(define.value) && !subject_.shape_of(define.value).yields_result;
   return is_private(define.local) && !subject_.function.locals[define.local].outlives_wait &&

@@ -1,7 +1,8 @@
 #pragma once
 
 // Decides which temporaries need no C++ variable. C++ evaluates operands in any order, so a temporary is
-// folded into the statement that follows it only if no order can be told from another.
+// folded into the statement that follows it only if no order can be told from another, taking any two
+// variables for one. A copy is never folded: only `optimise` removes those.
 
 #include "emit/subject.hpp"
 #include "ir/parts.hpp"
@@ -18,12 +19,13 @@ public:
   explicit Folding(const Subject& subject);
 
   [[nodiscard]] bool is_folded(ir::LocalId local) const { return uses_[local].is_folded; }
+  [[nodiscard]] bool is_lent(ir::LocalId local) const { return uses_[local].is_lent; }
   [[nodiscard]] bool is_lent_mutably(ir::LocalId local) const { return uses_[local].is_lent_mutably; }
   /// Whether the local is a temporary whose one use runs at most once.
   [[nodiscard]] bool is_used_once(ir::LocalId local) const {
     return is_private(local) && !uses_[local].is_used_in_loop;
   }
-  /// Whether the statement is an `Expire` or `Dissolve` that has nothing to do.
+  /// Whether the statement is a `Lend`, or an `Expire` or `Dissolve` that has nothing to do.
   [[nodiscard]] bool is_idle(const ir::Statement& statement) const;
   /// Whether the statement writes no line of C++.
   [[nodiscard]] bool is_silent(const ir::Statement& statement) const;
@@ -33,6 +35,7 @@ private:
     std::uint32_t mentions = 0;
     unsigned defined_in = 0;      ///< at this depth of loops
     bool is_used_in_loop = false; ///< one that began after the definition
+    bool is_lent = false;
     bool is_lent_mutably = false;
     bool is_folded = false;
   };
@@ -52,7 +55,7 @@ private:
   };
 
   void count(const ir::Block& block);
-  void count(const ir::Place& place, bool lends_mutably);
+  void count(const ir::Place& place, ir::Use use);
   void fold(const ir::Block& block);
   void find_trailing(const ir::Block& block);
   Footprint fold_into(const ir::Statement& statement, std::vector<Candidate>& candidates);
@@ -72,8 +75,5 @@ private:
   unsigned loop_depth_ = 0;
   std::unordered_set<const ir::Statement*> trailing_;
 };
-
-/// The operands that must be evaluated in statements of their own, before the expression that uses them all.
-std::vector<bool> operands_to_order(std::span<const ir::Operand> operands);
 
 } // namespace collet::emit

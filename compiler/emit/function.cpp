@@ -44,6 +44,7 @@ std::string Writer::function() {
     list.push_back("rt::Site " + site);
   }
   exits_.begin_function();
+  if (function.heads_a_cycle && instance.convention != Convention::async) code_.write("rt::progress();");
   const Tail tail{.is_function_end = instance.returns_void()};
   block(*function.body, &tail);
   exits_.end_function();

@@ -41,7 +41,7 @@ bool Locals::is_left_out(ir::LocalId local) const {
   const ir::Local& declared = subject_.function.locals[local];
   const bool is_task = declared.role == ir::Role::future || declared.role == ir::Role::future_list;
   return local >= subject_.function.parameter_count && is_empty(subject_.type_of(local)) && !is_task &&
-         !is_reference(local) && !folding_.is_lent_mutably(local);
+         !is_reference(local) && !folding_.is_lent(local);
 }
 
 bool Locals::is_reference(ir::LocalId local) const {

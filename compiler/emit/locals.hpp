@@ -18,7 +18,7 @@ public:
   std::string fresh(std::string_view wanted);
   std::string temporary() { return fresh(fmt::format("t{}", ++temporaries_)); }
 
-  /// A Unit has no variable.
+  /// A Unit has no variable, unless it is lent and so needs an address.
   [[nodiscard]] bool is_left_out(ir::LocalId local) const;
   [[nodiscard]] bool is_reference(ir::LocalId local) const;
 

@@ -126,29 +126,18 @@ Expression Values::operand(const ir::Operand& operand, Typing typing) {
   return is_last_use && !is_shared ? Expression{moved(source.text)} : source;
 }
 
-Expression Values::stored(const ir::Operand& operand) {
-  const bool is_lent = operand.use == Use::borrow || operand.use == Use::inout;
-  const std::string text = this->operand(operand).text;
-  const std::string name = locals_.temporary();
-  code_.line("[[maybe_unused]] {} {} = {};", is_lent ? "auto&" : subject_.spell(operand.type), name, text);
-  return {is_lent || subject_.drop(operand.type) == Drop::nothing ? name : moved(name)};
-}
-
 Expression Values::named_operand(const ir::Operand& operand) {
-  const bool is_temporary = operand.use == Use::constant && !subject_.type(operand.type)->is_scalar();
-  return is_temporary ? stored(operand) : this->operand(operand);
+  if (operand.use != Use::constant || subject_.type(operand.type)->is_scalar()) return this->operand(operand);
+  const std::string name = locals_.temporary();
+  code_.line("[[maybe_unused]] {} {} = {};", subject_.spell(operand.type), name, this->operand(operand).text);
+  return {subject_.drop(operand.type) == Drop::nothing ? name : moved(name)};
 }
 
 std::vector<Expression> Values::ordered(std::span<const ir::Operand> operands, Typing typing,
                                         bool are_awaited) {
-  const std::vector<bool> comes_first = operands_to_order(operands);
   std::vector<Expression> expressions;
-  for (const ir::Operand& next : operands) {
-    if (comes_first[expressions.size()])
-      expressions.push_back(stored(next));
-    else
-      expressions.push_back(are_awaited ? named_operand(next) : operand(next, typing));
-  }
+  for (const ir::Operand& next : operands)
+    expressions.push_back(are_awaited ? named_operand(next) : operand(next, typing));
   return expressions;
 }
 

@@ -1,7 +1,6 @@
 // Lists of statements, and the simple ones.
 
 #include "emit/writer.hpp"
-#include "ir/exits.hpp"
 
 #include <algorithm>
 
@@ -52,7 +51,8 @@ bool Writer::is_implied(const ir::Statement& exit, const Tail* tail) {
 }
 
 void Writer::statement(const ir::Statement& next, const Tail* tail) {
-  if (next.kind != Kind::fail && ir::may_unwind(next)) values_.reach(next.span);
+  exits_.begin_statement(next);
+  if (ir::waits(next)) values_.reach(next.span);
   switch (next.kind) {
   case Kind::declare: locals_.declare(next.as<ir::Declare>().local); break;
   case Kind::define: {
@@ -61,6 +61,7 @@ void Writer::statement(const ir::Statement& next, const Tail* tail) {
     locals_.define(define.local, values_.value(define.value, typing));
     break;
   }
+  case Kind::lend: break;
   case Kind::assign: assign(next.as<ir::Assign>()); break;
   case Kind::rebind:
     locals_.define(next.as<ir::Rebind>().local, values_.operand(next.as<ir::Rebind>().target));

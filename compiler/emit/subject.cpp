@@ -1,8 +1,5 @@
 #include "emit/subject.hpp"
 
-#include "ir/exits.hpp"
-#include "ir/parts.hpp"
-
 #include <algorithm>
 
 namespace collet::emit {
@@ -43,7 +40,8 @@ CallShape Subject::shape_of(const ir::Value& call) const {
   shape.is_switch_point =
       is_native && unit.table.is_test_build() && call.callee.function->source->attributes.switch_point;
   shape.success = type(call.success);
-  shape.tests_unwinding = effects->suspends() && ir::may_unwind(call) && !call.is_checked_next;
+  shape.tests_unwinding = effects->suspends() && ir::can_unwind(call) && !call.is_checked_next;
+  shape.may_be_sealed = shape.tests_unwinding && !is_native;
   // A callee that is a coroutine only for its switch points hands back the panic that it would have thrown.
   shape.tests_unwinding |= shape.convention == Convention::async && !effects->suspends();
 

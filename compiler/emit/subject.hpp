@@ -1,6 +1,7 @@
 #pragma once
 
 #include "emit/unit.hpp"
+#include "ir/parts.hpp"
 
 namespace collet::emit {
 
@@ -14,6 +15,7 @@ struct CallShape {
   Type success = nullptr;
   bool yields_result = false;   ///< the IR's value is a `Result`
   bool tests_unwinding = false; ///< it may unwind, and the next statement does not see to that
+  bool may_be_sealed = false;   ///< that could be for a task's failure; see `ir::ExitMarker`
   bool is_switch_point = false; ///< in a test build, another task may run just before it
   std::vector<Type> propagated; ///< the errors that do not stay in that `Result`
 
@@ -46,9 +48,5 @@ public:
   const Instance& instance;
   const ir::Function& function;
 };
-
-inline bool is_call(const ir::Value& value) {
-  return value.operation == ir::Operation::call || value.operation == ir::Operation::call_value;
-}
 
 } // namespace collet::emit

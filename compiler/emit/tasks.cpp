@@ -55,6 +55,7 @@ void Writer::parallel(const ir::Parallel& parallel) {
     locals_.leave();
     code_.close();
   }
+  seal(parallel.stops, exit, parallel.span);
   exits_.resume(cleanup, falls_through);
   locals_.leave();
   code_.close();

@@ -51,10 +51,9 @@ private:
   Expression place(const ir::Place& place, Access access);
   Expression step_into(const Expression& base, Type type, const ir::Step& step, Access access);
   Expression constant(const ir::Operand& operand, Typing typing);
-  /// The operands, safe to evaluate in any order.
+  /// The IR has seen to it that the operands of one operation may be evaluated in any order.
   std::vector<Expression> ordered(std::span<const ir::Operand> operands, Typing typing,
                                   bool are_awaited = false);
-  Expression stored(const ir::Operand& operand);
 
   Expression variant_test(const ir::Operand& subject, std::size_t variant, bool negated);
   Expression joined_tests(const ir::Test& test);
@@ -69,7 +68,7 @@ private:
 
   Expression call(const ir::Value& call, bool is_discarded);
   Expression raw_call(const ir::Value& call, Convention convention);
-  Expression settle(const Expression& outcome, const CallShape& shape, bool is_discarded);
+  Expression settle(const Expression& outcome, const CallShape& shape, bool is_discarded, Span span);
   Expression expand(const ir::Value& call, std::string_view sema::Attributes::* attribute, bool is_awaited);
 
   const Subject& subject_;

@@ -69,6 +69,7 @@ private:
   void run_defers(const Deferred& deferred, Exits::Cleanup& cleanup, const std::string& catching_scope);
   void run_defer(const ir::Defer& defer, const Exits::Cleanup& cleanup, const std::string& catching_scope);
   std::string declare_exit();
+  void seal(ir::ExitSet stops, const std::string& exit, Span span);
   void timeout(const ir::Timeout& scope);
   void guarded(const ir::Guarded& guarded);
   void with_context(const ir::WithContext& with);

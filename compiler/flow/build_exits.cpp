@@ -3,7 +3,6 @@
 
 #include "base/limits.hpp"
 #include "flow/builder.hpp"
-#include "ir/exits.hpp"
 
 #include <algorithm>
 
@@ -17,7 +16,7 @@ constexpr std::size_t copied_defer_depth = 2;
 
 /// The block through which the innermost frame is left for this destination. None if nothing cares.
 BlockId Builder::entry_for(Exit exit) {
-  if (exit.kind == ExitKind::panic && pending_defers_ == 0) return none;
+  if (exit.kind == ExitKind::panic && pending_defers_.empty()) return none;
   Frame& top = frames_.back();
   PendingExits& exits = top.scope && !exit.has_waited ? top.exits_before_wait : top.exits;
   const auto* const found = std::ranges::find(exits, exit, &PendingExit::exit);
@@ -42,13 +41,16 @@ void Builder::fork(Exit exit, Reason reason, Span span) {
 
 /// A panic matters only to the defers that it runs.
 void Builder::fork_panic() {
-  if (pending_defers_ == 0 || !has_new_state_) return;
+  if (pending_defers_.empty() || !has_new_state_) return;
   fork({.kind = ExitKind::panic}, Reason::plain, {});
   has_new_state_ = false;
 }
 
-void Builder::fork_unwind(Span span) {
-  if (is_cancellable_) fork({.kind = ExitKind::unwind}, Reason::cancelled, span);
+void Builder::fork_unwinding(Span span) {
+  if (statement_->exits.has(ExitKind::task_failure))
+    fork({.kind = ExitKind::task_failure}, Reason::value_fails, span);
+  if (statement_->exits.has(ExitKind::cancellation))
+    fork({.kind = ExitKind::cancellation}, Reason::cancelled, span);
 }
 
 /// Adds a path on which `exit` is abandoned, with any value that it returns.
@@ -72,10 +74,10 @@ void Builder::wait_for_tasks(const OpenScope& scope, const Exit& exit) {
   if (exit.kind == ExitKind::panic) return;
   const ir::Parallel& statement = *scope.statement;
   const Span span = statement.body.span.last_character();
-  if (statement.tasks_can_fail || statement.errors != ir::no_local)
+  if (statement.exits.has(ExitKind::error))
     replace(exit, entry_for({.kind = ExitKind::error, .has_waited = true}), Reason::task_fails, span);
-  if (scope.is_cancellable && ir::may_unwind(statement))
-    replace(exit, entry_for({.kind = ExitKind::unwind, .has_waited = true}), Reason::cancelled, span);
+  if (statement.exits.has(ExitKind::cancellation))
+    replace(exit, entry_for({.kind = ExitKind::cancellation, .has_waited = true}), Reason::cancelled, span);
   fork({.kind = ExitKind::panic, .has_waited = true}, Reason::plain, {});
 }
 
@@ -135,7 +137,7 @@ void Builder::close_defer(Exit fall) {
   wait_in_top_frame();
   const ir::Defer& defer = *frames_.back().defer;
   const OpenScope* scope = frames_.back().scope;
-  --pending_defers_;
+  pending_defers_.pop_back();
   if (scope) closing_scopes_.push_back(scope->slot);
   if (running_defers_.size() < copied_defer_depth) {
     close_frame([&](Exit& exit) { pass_defer(defer, exit); }, fall);
@@ -166,7 +168,7 @@ void Builder::close_defer(Exit fall) {
 void Builder::pass_defer(const ir::Defer& defer, Exit& exit) {
   if (!defer.only_on_failure) {
     run_defer(defer, exit);
-    if (defer.can_fail && !exit.is_failure() && current_ != none)
+    if (defer.exits.has(ExitKind::returned_error) && !exit.is_failure() && current_ != none)
       replace(exit, entry_for({.kind = ExitKind::returned_error, .has_waited = exit.has_waited}),
               Reason::defer_fails, defer.span);
   } else if (exit.is_failure()) {
@@ -215,21 +217,19 @@ void Builder::pass_errdefer(const ir::Defer& defer, const Exit& exit) {
 
 void Builder::run_defer(const ir::Defer& defer, const Exit& exit) {
   if (current_ == none) return;
-  const bool was_cancellable = std::exchange(is_cancellable_, false);
   running_defers_.push_back(&defer);
   frames_.emplace_back();
   block(defer.body);
   running_defers_.pop_back();
-  is_cancellable_ = was_cancellable;
 
   const BlockId after = new_block();
   close_frame([&](Exit& inner) {
     inner.has_waited = exit.has_waited;
     if (inner.kind == ExitKind::panic) return;
-    if (inner.kind != ExitKind::fall && !exit.is_failure())
-      replace(exit, entry_for(inner), Reason::defer_fails, defer.span);
-    // A failure ends the body; an exit that was failing already goes on.
-    go(inner.kind == ExitKind::fall || exit.is_failure() ? after : none);
+    // Any failure ends the body, but only an error takes the place of an exit, and of none that is failing.
+    const bool replaces = inner.is_failure() && inner.kind != ExitKind::task_failure && !exit.is_failure();
+    if (replaces) replace(exit, entry_for(inner), Reason::defer_fails, defer.span);
+    go(replaces ? none : after);
   });
   start(after);
 }

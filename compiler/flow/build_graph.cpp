@@ -3,13 +3,13 @@
 namespace collet::flow {
 
 Graph build(const ir::Function& function, Shapes& shapes, const FindCaptureUses& find_capture_uses,
-            Diagnostics& diagnostics) {
-  return Builder(function, shapes, find_capture_uses, diagnostics).run();
+            const Trials& trials, Diagnostics& diagnostics) {
+  return Builder(function, shapes, find_capture_uses, trials, diagnostics).run();
 }
 
 Builder::Builder(const ir::Function& function, Shapes& shapes, const FindCaptureUses& find_capture_uses,
-                 Diagnostics& diagnostics)
-    : function_(function), shapes_(shapes), find_capture_uses_(find_capture_uses),
+                 const Trials& trials, Diagnostics& diagnostics)
+    : function_(function), shapes_(shapes), find_capture_uses_(find_capture_uses), trials_(trials),
       misuse_(function, graph_, shapes, diagnostics) {
   graph_.slots.reserve(function.locals.size() + 4);
   const std::size_t likely_count = function.locals.size() * 4 + 8;
@@ -110,8 +110,8 @@ void Builder::emit(Action action, SlotId slot, Span span, std::uint32_t other) {
   emit({.action = action, .slot = slot, .other = other, .span = span, .steps = {}});
 }
 
-void Builder::access(Access how, SlotId id, Span span, std::span<const ir::Step> steps) {
-  emit({.action = Action::access, .access = how, .slot = id, .span = span, .steps = steps});
+void Builder::access(Access how, SlotId id, Span span, std::span<const ir::Step> steps, SlotId held_in) {
+  emit({.action = Action::access, .access = how, .slot = id, .other = held_in, .span = span, .steps = steps});
   if (how == Access::move) slot(id).is_moved = true;
   for (const SlotId scope : closing_scopes_) {
     if (slot(id).scope == scope) slot(id).outlives_wait = true;

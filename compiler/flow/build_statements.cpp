@@ -1,5 +1,4 @@
 #include "flow/builder.hpp"
-#include "ir/exits.hpp"
 
 namespace collet::flow {
 namespace {
@@ -59,8 +58,15 @@ void Builder::block(const ir::Block& body, ir::LocalId given, const OpenScope* s
 }
 
 void Builder::statement(const ir::Statement& statement) {
+  assert((statement.cleanup ? statement.cleanup->next_defer : nullptr) ==
+         (pending_defers_.empty() ? nullptr : pending_defers_.back()));
+  statement_ = &statement;
+  tried_.clear();
   switch (statement.kind) {
-  case Kind::declare: return declare(statement.as<ir::Declare>().local);
+  case Kind::declare:
+    referents_.erase(statement.as<ir::Declare>().local);
+    return declare(statement.as<ir::Declare>().local);
+  case Kind::lend: return begin_loan(statement.as<ir::Lend>());
   case Kind::define: return define(statement.as<ir::Define>().local, statement.as<ir::Define>().value);
   case Kind::assign: return assign(statement.as<ir::Assign>());
   case Kind::rebind: return rebind(statement.as<ir::Rebind>());
@@ -109,7 +115,7 @@ void Builder::statement(const ir::Statement& statement) {
   case Kind::timeout: return timeout(statement.as<ir::Timeout>());
   case Kind::daemon: return daemon(statement.as<ir::Daemon>());
   case Kind::select: return select(statement.as<ir::Select>());
-  case Kind::guarded: return guarded(statement.as<ir::Guarded>());
+  case Kind::guarded: return block(statement.as<ir::Guarded>().body);
   case Kind::with_context:
     for (const ir::ContextBinding& binding : statement.as<ir::WithContext>().bindings) give(binding.value);
     return block(statement.as<ir::WithContext>().body);
@@ -117,11 +123,14 @@ void Builder::statement(const ir::Statement& statement) {
   case Kind::emit: give(statement.as<ir::Emit>().event); break;
   }
   fork_panic();
-  if (ir::may_unwind(statement)) fork_unwind(statement.span);
+  fork_unwinding(statement.span);
 }
 
 void Builder::define(ir::LocalId local, const ir::Value& value) {
+  if (function_.locals[local].is_operand) held_in_ = local;
   compute(value);
+  held_in_ = none;
+  begin_trial(local);
   declare(local);
   if (slot(local).is_reference && value.operation == ir::Operation::use)
     note_referent(local, value.operands[0]);
@@ -133,6 +142,19 @@ void Builder::rebind(const ir::Rebind& rebind) {
   emit(Action::clear, rebind.local);
   gather(rebind.local, rebind.target);
   note_referent(rebind.local, rebind.target);
+}
+
+void Builder::begin_loan(const ir::Lend& statement) {
+  const ir::Operand& target = statement.target;
+  access(Access::read, target.place.local, target.span, target.place.steps, statement.local);
+  declare(statement.local);
+  gather(statement.local, target);
+}
+
+/// Marks the value in `operands_`, so that all that is made from it can be traced to this reference.
+void Builder::begin_trial(ir::LocalId reference) {
+  if (is_on_trial(reference))
+    lend(operands_, {.kind = LoanKind::trial, .owner = reference, .span = {}, .steps = {}});
 }
 
 void Builder::assign(const ir::Assign& assign) {
@@ -264,6 +286,7 @@ void Builder::for_each(const ir::ForEach& statement) {
     emit(Action::owe, operands_, element.span);
     has_value_ = true;
   }
+  begin_trial(statement.element);
   if (element.is_reference) note_referent(statement.element, subject);
   frames_.emplace_back();
   block(statement.body, statement.element);
@@ -307,7 +330,7 @@ void Builder::fail(const ir::Fail& statement) {
   give(statement.error);
   const Reason reason = statement.is_return ? Reason::returns : Reason::check_fails;
   fork({.kind = statement.is_return ? ExitKind::returned_error : ExitKind::error}, reason, statement.span);
-  if (ir::may_unwind(statement)) fork_unwind(statement.span);
+  fork_unwinding(statement.span);
   go(none);
 }
 
@@ -318,7 +341,7 @@ void Builder::defer(const ir::Defer& statement) {
   Frame& frame = frames_.emplace_back();
   frame.defer = &statement;
   frame.scope = direct_scope_;
-  ++pending_defers_;
+  pending_defers_.push_back(&statement);
   // The body is checked even if the block has no other exit that runs it.
   has_new_state_ = true;
   fork_panic();
@@ -330,13 +353,6 @@ void Builder::disarm(const ir::Disarm& statement) {
   if (errdefer.consumes.size() > 1 && !disarmed_.insert(&errdefer)) return;
   for (const ir::LocalId local : errdefer.consumes)
     emit(statement.rearms ? Action::arm : Action::release, local, statement.span);
-}
-
-void Builder::guarded(const ir::Guarded& statement) {
-  const bool was_cancellable = is_cancellable_;
-  if (statement.guard == syntax::GuardKind::shield) is_cancellable_ = false;
-  block(statement.body);
-  is_cancellable_ = was_cancellable;
 }
 
 } // namespace collet::flow

@@ -1,5 +1,4 @@
 #include "flow/builder.hpp"
-#include "ir/exits.hpp"
 
 namespace collet::flow {
 
@@ -7,13 +6,11 @@ void Builder::parallel(const ir::Parallel& statement) {
   if (statement.limit) use(*statement.limit);
   fork_panic();
   ++scope_depth_;
-  const OpenScope scope{&statement, holder_of(statement, SlotKind::scope),
-                        std::exchange(is_cancellable_, true)};
+  const OpenScope scope{&statement, holder_of(statement, SlotKind::scope)};
   slot(scope.slot).span = keyword(statement, "scope");
   listen(scope.slot, statement);
   frames_.emplace_back();
   block(statement.body, ir::no_local, &scope);
-  is_cancellable_ = scope.is_cancellable;
   --scope_depth_;
 
   const BlockId handler = new_block();
@@ -28,9 +25,7 @@ void Builder::parallel(const ir::Parallel& statement) {
     exit.has_waited = false;
     if (exit.waiting_scopes != 0) --exit.waiting_scopes;
     if (exit.kind == ExitKind::fall) go(after);
-    if (exit.kind == ExitKind::error && statement.errors != ir::no_local) go(handler);
-    // Under a shield only a task's failure unwinds the block, and the wait has raised that failure.
-    if (exit.kind == ExitKind::unwind && !scope.is_cancellable) go(none);
+    if (statement.stops.has(exit.kind)) go(exit.kind == ExitKind::error ? handler : none);
   });
   start(handler);
   block(statement.handler, statement.errors);
@@ -84,7 +79,7 @@ void Builder::spawn(const ir::Spawn& statement) {
   pass(statement.arguments, statement.span);
   lend_to_tasks(scope, statement.arguments, statement.span);
   fork_panic();
-  if (ir::may_unwind(statement)) fork_unwind(statement.span);
+  fork_unwinding(statement.span);
 
   const SlotId handle = statement.destination;
   if (handle == ir::no_local || slot(handle).duty != Duty::handle) return;
@@ -98,17 +93,15 @@ void Builder::spawn(const ir::Spawn& statement) {
 
 void Builder::timeout(const ir::Timeout& statement) {
   use(statement.duration);
-  const bool was_cancellable = std::exchange(is_cancellable_, true);
   frames_.emplace_back();
   block(statement.body);
-  is_cancellable_ = was_cancellable;
 
   const BlockId handler = new_block();
   const BlockId after = new_block();
   close_frame([&](const Exit& exit) {
     if (exit.kind != ExitKind::panic) replace(exit, handler, Reason::deadline, keyword(statement, "scope"));
     if (exit.kind == ExitKind::fall) go(after);
-    if (exit.kind == ExitKind::unwind && !was_cancellable) go(none);
+    if (statement.stops.has(exit.kind)) go(none);
   });
   start(handler);
   block(statement.handler);
@@ -142,7 +135,7 @@ void Builder::select(const ir::Select& statement) {
   access(Access::read, waiting, statement.span);
   emit(Action::clear, waiting);
   fork_panic();
-  if (ir::may_unwind(statement)) fork_unwind(keyword(statement, "select"));
+  fork_unwinding(keyword(statement, "select"));
 
   const BlockId from = current_;
   const BlockId after = new_block();

@@ -1,5 +1,5 @@
 #include "flow/builder.hpp"
-#include "ir/exits.hpp"
+#include "ir/parts.hpp"
 
 #include <algorithm>
 
@@ -11,8 +11,6 @@ using ir::Operation;
 using ir::Use;
 using sema::TypeKind;
 
-bool is_lent(const Operand& operand) { return operand.use == Use::borrow || operand.use == Use::inout; }
-bool is_consumed(const Operand& operand) { return operand.use == Use::move || operand.use == Use::take; }
 bool is_plain(const Operand& operand) { return operand.use == Use::constant || operand.use == Use::copy; }
 
 /// The operand's value with the loans that it holds, but without a loan of its place.
@@ -87,11 +85,13 @@ void Builder::combine(const ir::Value& value) {
 
 /// A closure or an event handler borrows only the fields that it mentions.
 Builder::Operands Builder::narrow_captures(const ir::Callee& callee, Operands captures) {
-  if (std::ranges::none_of(captures, is_lent)) return captures;
+  if (std::ranges::none_of(captures, ir::is_lent)) return captures;
   const std::vector<CaptureUse>& uses = find_capture_uses_(*callee.function);
   std::vector<Operand>& narrowed = graph_.narrowed_captures.emplace_back();
-  for (std::size_t position = 0; position < captures.size(); ++position)
+  for (std::size_t position = 0; position < captures.size(); ++position) {
     narrow(captures[position], uses[position].parts, narrowed);
+    if (uses[position].is_misused) slot(captures[position].place.local).is_reported = true;
+  }
   return narrowed;
 }
 
@@ -106,8 +106,9 @@ void Builder::call(const ir::Value& value) {
   for (const Operand& operand : value.operands) consume(operand);
 
   fork_panic();
-  if (ir::may_propagate(value)) fork({.kind = ExitKind::error}, Reason::callback_fails, value.span);
-  if (ir::may_unwind(value)) fork_unwind(value.span);
+  if (statement_->exits.has(ExitKind::error))
+    fork({.kind = ExitKind::error}, Reason::callback_fails, value.span);
+  fork_unwinding(value.span);
   if (value.type->is(TypeKind::never)) return go(none);
 
   const Shape shape = shapes_.of(value.type);
@@ -177,7 +178,7 @@ void Builder::check_arguments(ir::Type function, Operands arguments) {
 /// Uses the operands of one operation, whose loans must all hold together.
 void Builder::pass(Operands operands, Span span) {
   const auto can_break = [](const Operand& operand) {
-    return operand.use == Use::inout || is_consumed(operand);
+    return operand.use == Use::inout || consumes(operand);
   };
   const auto can_lend = [&](const Operand& operand) {
     return is_lent(operand) || (operand.use != Use::constant && slot(operand.place.local).is_holder);
@@ -206,14 +207,21 @@ void Builder::use(const Operand& operand) {
   if (operand.use == Use::constant) return;
   const ir::Place& place = operand.place;
   read_keys(place);
+  if (operand.loan != ir::no_local) access(Access::read, operand.loan, operand.span);
   Access how = Access::read;
   if (operand.use == Use::inout) how = Access::change;
   if (operand.use == Use::take) how = Access::take;
   if (is_whole_move(operand))
     how = Access::move;
+  else if (operand.use == Use::move && place.steps.empty() && function_.locals[place.local].is_kept)
+    misuse_.capture_consumed(operand);
   else if (operand.use == Use::move)
     misuse_.moved_from_borrow(operand, referent(place).root);
-  access(how, place.local, operand.span, place.steps);
+  access(how, place.local, operand.span, place.steps, how == Access::read ? held_in_ : none);
+  // A copy would have been made before the statement changed anything. A reference is read at any time.
+  if (is_on_trial(place.local)) tried_.push_back(place.local);
+  if (how == Access::read) return;
+  for (const SlotId earlier : tried_) access(Access::read, earlier, operand.span);
 }
 
 /// Uses an operand that goes out of the function's hands.
@@ -232,7 +240,7 @@ void Builder::read_keys(const ir::Place& place) {
 
 /// Ends the duty of an operand that was moved.
 void Builder::consume(const Operand& operand) {
-  if (!is_consumed(operand)) return;
+  if (!consumes(operand)) return;
   const SlotId local = operand.place.local;
   if (slot(local).duty == Duty::none || (operand.use == Use::move && !is_whole_move(operand))) return;
   // An element that a pattern takes is not all of a list's handles.
@@ -242,7 +250,7 @@ void Builder::consume(const Operand& operand) {
 
 /// Passes the duty of an operand that was moved on to the value that is made from it.
 void Builder::hand_over(const Operand& operand) {
-  if (is_consumed(operand) && shapes_.of(operand.type).duty != Duty::none) {
+  if (consumes(operand) && shapes_.of(operand.type).duty != Duty::none) {
     has_value_ = true;
     if (operand.place.steps.empty())
       return emit(Action::hand_over, operands_, operand.span, operand.place.local);
@@ -289,6 +297,8 @@ void Builder::gather(SlotId holder, const Operand& operand, bool content) {
 void Builder::confine(const Operand& operand, Route route) {
   if (operand.use == Use::constant || !operand.type->is(TypeKind::function) || !operand.place.steps.empty())
     return;
+  // What escapes through a reference on trial is a copy, and that has been checked.
+  if (is_on_trial(operand.place.local)) return;
   emit({.action = Action::confine,
         .route = route,
         .slot = operand.place.local,
@@ -306,7 +316,10 @@ void Builder::note_referent(ir::LocalId reference, const Operand& target) {
   if (target.use == Use::constant) return;
   Referent found = referent(target.place);
   found.is_whole &= slot(reference).type == target.type;
-  referents_[reference] = found;
+  // Each alternative of a pattern binds the reference anew, and all come before its first use.
+  Referent& known = referents_.try_emplace(reference, found).first->second;
+  if (known.root != found.root) known.root = reference;
+  known.is_whole &= found.is_whole;
 }
 
 } // namespace collet::flow

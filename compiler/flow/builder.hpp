@@ -38,7 +38,7 @@ struct Exit {
   const ir::Statement* target = nullptr; ///< of a jump
   const HeldParts* held = nullptr;       ///< of a success, if it has any; interned
 
-  [[nodiscard]] bool is_failure() const { return kind >= ExitKind::error; }
+  [[nodiscard]] bool is_failure() const { return ir::is_failure(kind); }
   friend bool operator==(const Exit&, const Exit&) = default;
 };
 
@@ -53,7 +53,6 @@ using PendingExits = llvm::SmallVector<PendingExit, 2>;
 struct OpenScope {
   const ir::Parallel* statement = nullptr;
   SlotId slot = none;
-  bool is_cancellable = false; ///< from outside
 };
 
 /// A stretch of code whose exits all run the same cleanup. Each destination gets one copy of that cleanup,
@@ -69,7 +68,7 @@ struct Frame {
 class Builder {
 public:
   Builder(const ir::Function& function, Shapes& shapes, const FindCaptureUses& find_capture_uses,
-          Diagnostics& diagnostics);
+          const Trials& trials, Diagnostics& diagnostics);
   Graph run();
 
 private:
@@ -84,7 +83,8 @@ private:
   void emit(Event event);
   void note_use(SlotId id);
   void emit(Action action, SlotId slot, Span span = {}, std::uint32_t other = none);
-  void access(Access how, SlotId slot, Span span, std::span<const ir::Step> steps = {});
+  void access(Access how, SlotId slot, Span span, std::span<const ir::Step> steps = {},
+              SlotId held_in = none);
   void lend(SlotId holder, Loan loan);
   void lose(SlotId slot, Loss loss, Span span, ExitKind exit = ExitKind::fall);
   Slot& slot(SlotId id) { return graph_.slots[id]; }
@@ -99,7 +99,7 @@ private:
   void leave(Exit exit, Reason reason = Reason::plain, Span span = {});
   void fork(Exit exit, Reason reason, Span span);
   void fork_panic();
-  void fork_unwind(Span span);
+  void fork_unwinding(Span span);
   void replace(const Exit& exit, BlockId to, Reason reason, Span span);
   void wait_for_tasks(const OpenScope& scope, const Exit& exit);
   void wait_in_top_frame();
@@ -118,6 +118,7 @@ private:
   void statement(const ir::Statement& statement);
   void define(ir::LocalId local, const ir::Value& value);
   void rebind(const ir::Rebind& rebind);
+  void begin_loan(const ir::Lend& statement);
   void assign(const ir::Assign& assign);
   void overwrite(const ir::Assign& assign);
   void dissolve(const ir::Dissolve& dissolve);
@@ -130,7 +131,6 @@ private:
   void fail(const ir::Fail& statement);
   void defer(const ir::Defer& statement);
   void disarm(const ir::Disarm& statement);
-  void guarded(const ir::Guarded& statement);
 
   // Tasks and waits.
   void parallel(const ir::Parallel& statement);
@@ -153,6 +153,8 @@ private:
   void check_arguments(ir::Type function, Operands arguments);
   void pass(Operands operands, Span span);
   void use(const ir::Operand& operand);
+  void begin_trial(ir::LocalId reference);
+  [[nodiscard]] bool is_on_trial(SlotId id) const { return id < trials_.size() && trials_[id]; }
   void give(const ir::Operand& operand);
   void read_keys(const ir::Place& place);
   void consume(const ir::Operand& operand);
@@ -162,7 +164,8 @@ private:
   [[nodiscard]] bool is_whole_move(const ir::Operand& operand) const;
   void note_referent(ir::LocalId reference, const ir::Operand& target);
 
-  /// What a reference was bound to: a local that owns its value or is a parameter.
+  /// What a reference is bound to on every path: a local that owns its value or is a parameter. If the paths
+  /// differ it is the reference itself, which has no duty.
   struct Referent {
     SlotId root = none;
     bool is_whole = false;
@@ -172,6 +175,7 @@ private:
   const ir::Function& function_;
   Shapes& shapes_;
   const FindCaptureUses& find_capture_uses_;
+  const Trials& trials_;
   Graph graph_;
   Misuse misuse_;
   SlotId operands_ = none;
@@ -180,14 +184,16 @@ private:
   llvm::SmallDenseMap<const ir::Statement*, SlotId, 8> holders_;
   llvm::SmallDenseMap<SlotId, Referent, 8> referents_;
   std::set<HeldParts> held_parts_;
+  SlotId held_in_ = none;           ///< the local that is being given an operand to hold
+  llvm::SmallVector<SlotId> tried_; ///< the references on trial that the statement has read
 
   BlockId current_ = none; ///< none in unreachable code
   llvm::SmallVector<Frame, 16> frames_;
   const OpenScope* direct_scope_ = nullptr;
   std::uint32_t scope_depth_ = 0;
   std::uint32_t loop_depth_ = 0;
-  bool is_cancellable_ = true;
-  std::uint32_t pending_defers_ = 0;
+  const ir::Statement* statement_ = nullptr; ///< the latest that was begun
+  std::vector<const ir::Defer*> pending_defers_;
   std::vector<const ir::Defer*> running_defers_;
   llvm::SetVector<const ir::Defer*> disarmed_; ///< by earlier statements of the open blocks
   std::vector<SlotId> closing_scopes_;         ///< whose own defers are among those

@@ -39,6 +39,8 @@ std::vector<CaptureUse> capture_uses(const ir::Function& function, const Graph& 
     uses[event.slot].parts.push_back({{event.steps.begin(), end}, event.access != Access::read});
   }
   for (CaptureUse& use : uses) merge_nested(use.parts);
+  for (ir::LocalId local = 0; local < function.capture_count; ++local)
+    uses[local].is_misused = graph.slots[local].is_reported;
   return uses;
 }
 

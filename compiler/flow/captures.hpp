@@ -13,6 +13,7 @@ struct Part {
 /// What a closure, task or event handler does with one of its parameters.
 struct CaptureUse {
   Span escape;             ///< where it lets a function value escape, if it does
+  bool is_misused = false; ///< an error says so, and one is enough
   std::vector<Part> parts; ///< none overlaps another
 };
 

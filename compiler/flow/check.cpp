@@ -1,17 +1,27 @@
 #include "flow/check.hpp"
 
-#include "flow/build.hpp"
 #include "flow/report.hpp"
 #include "flow/solve.hpp"
 
 namespace collet::flow {
 
-void Checker::check(std::span<ir::Function* const> functions) {
-  for (ir::Function* function : functions)
-    for (const ir::LocalId local : summary_of(*function).outliving_locals)
-      function->locals[local].outlives_wait = true;
-  // Erasing one by one does not touch the buckets that a larger batch left behind.
-  summaries_.erase(summaries_.begin(), summaries_.end());
+const std::vector<ir::LocalId>& Checker::check(const ir::Function& function) {
+  return summary_of(function).outliving_locals;
+}
+
+std::vector<ir::LocalId> Checker::refute(const ir::Function& function, const Trials& trials) {
+  Graph graph = graph_of(function, trials);
+  return solve(graph, function.parameter_count).failed_trials;
+}
+
+// Erasing one by one does not touch the buckets that a larger batch left behind.
+void Checker::forget() { summaries_.erase(summaries_.begin(), summaries_.end()); }
+
+Graph Checker::graph_of(const ir::Function& function, const Trials& trials) {
+  const FindCaptureUses find_capture_uses = [this](const ir::Function& lifted) -> const auto& {
+    return summary_of(lifted).captures;
+  };
+  return build(function, shapes_, find_capture_uses, trials, diagnostics_);
 }
 
 /// Checks a function once. A closure or task body may be asked for early, by the function around it.
@@ -24,10 +34,7 @@ const Checker::Summary& Checker::summary_of(const ir::Function& function) {
     return summary;
   }
 
-  const FindCaptureUses find_capture_uses = [this](const ir::Function& lifted) -> const auto& {
-    return summary_of(lifted).captures;
-  };
-  Graph graph = build(function, shapes_, find_capture_uses, diagnostics_);
+  Graph graph = graph_of(function, {});
   const Solution solution = solve(graph, function.parameter_count);
   report(graph, solution, shapes_.program(), diagnostics_);
   summary.captures = capture_uses(function, graph);

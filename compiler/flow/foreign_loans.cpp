@@ -36,13 +36,6 @@ struct Reach {
   }
 };
 
-template <class Visit> void for_each_statement(const ir::Block& block, const Visit& visit) {
-  for (const ir::Statement* statement : block.statements) {
-    visit(*statement);
-    for (const ir::Block* inner : ir::parts_of(*statement).blocks) for_each_statement(*inner, visit);
-  }
-}
-
 bool holds_function(Type type) {
   return type->is(TypeKind::function) || std::ranges::any_of(type->arguments, holds_function);
 }
@@ -66,7 +59,7 @@ private:
   template <class Visit> void for_each(const Visit& visit) {
     for (const ir::Function& function : program_.functions) {
       function_ = &function;
-      if (function.body) for_each_statement(*function.body, visit);
+      if (function.body) ir::for_each_statement(*function.body, visit);
     }
   }
 

@@ -11,6 +11,8 @@
 
 namespace collet::flow {
 
+using ir::ExitKind;
+
 inline constexpr std::uint32_t none = ~std::uint32_t{0};
 
 /// A local's id, or past them a holder that the analysis adds.
@@ -54,6 +56,7 @@ enum class LoanKind : std::uint8_t {
   parameter,  ///< whatever the caller lent through the parameter `owner`
   capture,    ///< whatever the captured function value `owner` holds, which may be nothing
   capability, ///< a closure's hold on one
+  trial,      ///< marks what depends on the reference `owner`, which is on trial
   scope,      ///< a handle's tie to its scope
 };
 
@@ -69,7 +72,10 @@ struct Loan {
 };
 
 enum class Action : std::uint8_t {
-  access,    ///< uses `slot` as `access` says, and breaks the loans that this conflicts with
+  /// Uses `slot` as `access` says, and breaks the loans that this conflicts with. If it reads an operand
+  /// ahead
+  /// of its operation, `other` holds that operand.
+  access,
   lend,      ///< `slot` gains the loan `other`
   carry,     ///< `slot` gains the loans of `other`
   store,     ///< `slot` takes over the loans and duties of `other`
@@ -92,17 +98,6 @@ enum class Action : std::uint8_t {
 enum class Access : std::uint8_t { read, change, assign, move, take, end };
 enum class Loss : std::uint8_t { ended, overwritten, discarded, replaced, unmatched };
 enum class Route : std::uint8_t { returned, stored, by_value, generic, inout, daemon, unlisted, captured };
-
-enum class ExitKind : std::uint8_t {
-  fall, ///< the end of the block
-  jump,
-  next_round,
-  success,
-  error,
-  returned_error, ///< which `on fail` does not catch
-  unwind,
-  panic,
-};
 
 struct Event {
   Action action = Action::access;
@@ -136,6 +131,7 @@ enum class Reason : std::uint8_t {
   callback_fails,
   cancelled,
   task_fails,
+  value_fails,
   defer_fails,
 };
 

@@ -81,6 +81,7 @@ LoanIndex::LoanIndex(Graph& graph) : graph_(graph) {
     const bool repeats = id + 1 < count && std::is_eq(compare(loan, graph.loans[id + 1]));
     next_different_[id] = repeats ? next_different_[id + 1] : id + 1;
     if (loan.kind == LoanKind::scope) first_scope_loan_ = id;
+    if (loan.kind == LoanKind::trial) trials_ = {id, std::max(trials_.end, id + 1)};
     if (loan.kind != LoanKind::place) continue;
     Owned& owned = owned_[loan.owner];
     if (owned.end == 0) owned.end = owned.mutable_end = id + 1;

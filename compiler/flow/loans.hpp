@@ -32,6 +32,7 @@ public:
   [[nodiscard]] LoanId next_candidate(const Event& access, LoanId loan) const;
   /// The first of the loans that tie a handle to its scope, which come last.
   [[nodiscard]] LoanId first_scope_loan() const { return first_scope_loan_; }
+  [[nodiscard]] Range trials() const { return trials_; }
   [[nodiscard]] Range owned_by(SlotId owner) const { return {owned_[owner].begin, owned_[owner].end}; }
 
 private:
@@ -43,6 +44,7 @@ private:
 
   const Graph& graph_;
   LoanId first_scope_loan_ = none;
+  Range trials_;
   std::vector<Owned> owned_;
   std::vector<LoanId> next_different_;
 };

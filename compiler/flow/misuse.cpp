@@ -73,6 +73,17 @@ void Misuse::moved_from_borrow(const ir::Operand& operand, SlotId root) {
   graph_.slots[root].is_reported = true;
 }
 
+void Misuse::capture_consumed(const ir::Operand& operand) {
+  Slot& slot = graph_.slots[operand.place.local];
+  diagnostics_
+      .error("illegal-capture", operand.span,
+             fmt::format("`{}` is captured, so it cannot be consumed here", slot.name))
+      .label(slot.span, "declared outside")
+      .note("a closure or a handler may run many times")
+      .help("use `clone()`, or pass it on by `borrow`");
+  slot.is_reported = true;
+}
+
 void Misuse::linear_overwritten(const ir::Assign& assign) {
   diagnostics_
       .error("linear-unconsumed", assign.place_span,

@@ -14,6 +14,7 @@ public:
 
   /// `root` is the local that owns the place, if the function does.
   void moved_from_borrow(const ir::Operand& operand, SlotId root);
+  void capture_consumed(const ir::Operand& operand);
   void linear_overwritten(const ir::Assign& assign);
   void handle_assigned_through(const ir::Place& place, Span span);
 

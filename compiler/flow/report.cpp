@@ -28,6 +28,7 @@ std::string_view describe(Reason reason) {
   case Reason::callback_fails: return "when this call passes on an error";
   case Reason::cancelled: return "when cancellation unwinds here";
   case Reason::task_fails: return "when a task of this scope has failed";
+  case Reason::value_fails: return "when a task's failure ends the block here";
   case Reason::defer_fails: return "when this `defer` fails";
   case Reason::plain: break;
   }
@@ -273,6 +274,8 @@ private:
              "that, alone or wrapped";
     if (exit && exit->reason == Reason::cancelled)
       return "consume it in a `defer` or an `errdefer`, or hold off cancellation with `shield { … }`";
+    if (exit && exit->reason == Reason::value_fails)
+      return "consume it first, or in a `defer` or an `errdefer` of its own: no shield holds this off";
     if (exit && (exit->reason >= Reason::check_fails || loss.exit == ExitKind::returned_error))
       return "consume it in a `defer` or an `errdefer`";
     return "on every path, pass it by value, return it or take it apart; a `defer` covers all paths";

@@ -108,6 +108,14 @@ private:
     if (is_new && std::ranges::none_of(solution_.findings, repeats)) solution_.findings.push_back(finding);
   }
 
+  /// The program was correct with copies, so the references on trial that `holder` depends on are to blame.
+  void blame_trials(SlotId holder) {
+    const LoanIndex::Range trials = loans_.trials();
+    for (auto loan = facts_.first(state_, Relation::holds, holder, trials.begin); loan && *loan < trials.end;
+         loan = facts_.first(state_, Relation::holds, holder, *loan + 1))
+      solution_.failed_trials.push_back(graph_.loans[*loan].owner);
+  }
+
   void add_loan(SlotId holder, LoanId loan) {
     add({Relation::holds, holder, loan});
     if (graph_.loans[loan].kind == LoanKind::place) add({Relation::held_by, loan, holder});
@@ -151,7 +159,7 @@ private:
   void access(const Event& event) {
     const Slot& slot = graph_.slots[event.slot];
     const bool replaces = event.access == Access::assign && event.steps.empty() && !slot.is_reference;
-    if (event.access != Access::end && !replaces) check_usable(event.slot);
+    if (event.access != Access::end && !replaces) check_usable(event.slot, event.access == Access::read);
     if (slot.is_lent) break_loans(event);
     if (event.access != Access::move) return;
     check_not_held(event.slot);
@@ -159,13 +167,23 @@ private:
     add({Relation::moved, event.slot, event_});
   }
 
-  void check_usable(SlotId slot) {
+  /// Until its operation happens, an operand that was read ahead leaves a mutable loan good for reading: in
+  /// `f(xs, view.len())` nobody can tell which came first.
+  [[nodiscard]] bool is_pending(EventId cause) const {
+    const SlotId held_in = graph_.events[cause].other;
+    return held_in != none && cause < event_ && event_ < graph_.slots[held_in].last_use;
+  }
+
+  void check_usable(SlotId slot, bool only_reads = false) {
     if (graph_.slots[slot].is_moved)
       if (const auto move = find(Relation::moved, slot))
         report({.problem = Problem::moved, .event = event_, .cause = *move}, {slot});
     if (!graph_.slots[slot].is_holder) return;
-    const auto cause = find(Relation::stale, slot);
+    auto cause = find(Relation::stale, slot);
+    while (cause && only_reads && is_pending(*cause))
+      cause = facts_.first(state_, Relation::stale, slot, *cause + 1);
     if (!cause) return;
+    blame_trials(slot);
     const Event& breaking = graph_.events[*cause];
     facts_.each(state_, Relation::broken, slot, [&](LoanId id) {
       const Loan& loan = graph_.loans[id];
@@ -192,6 +210,7 @@ private:
       while (loan && *loan < candidates.end)
         loan = facts_.first(state_, Relation::holds, holder, try_to_break(event, *loan, holder));
     });
+    for (; !spared_.empty(); spared_.pop_back()) add_loan(spared_.back().first, spared_.back().second);
   }
 
   /// Gives the loan to look at next.
@@ -204,8 +223,10 @@ private:
     if (!is_held || outcome == Conflict::detaches) return loan;
     if (graph_.slots[holder].kind == SlotKind::scope) {
       // A task may be using its loan at any moment.
+      blame_trials(holder);
       report({Problem::broken_loan, event_, event_, loan, holder}, {event.slot});
     } else {
+      if (event.other != none) spared_.emplace_back(holder, loan);
       add({Relation::stale, holder, event_});
       add({Relation::broken, holder, loan});
     }
@@ -227,6 +248,7 @@ private:
 
   void store_loan(SlotId target, LoanId id) {
     const Loan& loan = graph_.loans[id];
+    if (loan.owner == target && loan.kind == LoanKind::place) blame_trials(graph_.events[event_].other);
     if (leaves_scope(loan, target))
       report({.problem = Problem::escaping_handle, .event = event_, .loan = id}, {target});
     else if (loan.owner == target && loan.kind == LoanKind::place)
@@ -294,8 +316,9 @@ private:
       else
         worst = std::min(worst, id);
     });
-    if (worst != none)
-      report({.problem = Problem::escaping_loan, .event = event_, .loan = worst}, {event.slot});
+    if (worst == none) return;
+    blame_trials(event.slot);
+    report({.problem = Problem::escaping_loan, .event = event_, .loan = worst}, {event.slot});
   }
 
   void keep(const Event& event) {
@@ -329,6 +352,8 @@ private:
   LoanIndex loans_;
   std::unordered_map<EventId, Finding> lost_handles_;
   std::set<std::pair<SlotId, FactSet>> kept_; ///< the sets of loans that each scope has seen
+  /// The loans that an operand read ahead has broken. Later accesses must still find them; see `is_pending`.
+  std::vector<std::pair<SlotId, LoanId>> spared_;
   BlockId block_ = none;
   EventId event_ = none;
   FactSet state_ = 0;

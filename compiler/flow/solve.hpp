@@ -27,6 +27,7 @@ struct Solution {
   Facts facts;
   std::vector<FactSet> leaving; ///< by block
   std::vector<Finding> findings;
+  std::vector<ir::LocalId> failed_trials; ///< the references on trial that a problem leads back to
   std::vector<Span> escapes; ///< by parameter: where a captured function value escapes, if it does
 };
 

@@ -3,6 +3,9 @@
 #include "flow/check.hpp"
 #include "flow/foreign_loans.hpp"
 #include "ir/lower.hpp"
+#include "ir/print.hpp"
+#include "ir/verify.hpp"
+#include "optimise/copies.hpp"
 #include "sema/program.hpp"
 
 #include <stdexcept>
@@ -16,11 +19,15 @@ Pipeline::Pipeline(const Modules& modules, const Sources& sources, PipelineOptio
   checked_ = sema::analyse(modules_.all, {modules_.prelude, modules_.entry, modules_.whole_standard_library},
                            diagnostics_);
   const bool has_foreign_classes = flow::has_foreign_classes(*checked_);
-  const bool needs_bodies = options_.purpose == Purpose::generate || has_foreign_classes;
+  const bool needs_bodies = options_.purpose == Purpose::generate || options_.verify || has_foreign_classes;
   flow::Checker flow(*checked_, diagnostics_);
-  program_ = ir::lower(
-      *checked_, needs_bodies ? ir::Bodies::kept : ir::Bodies::dropped,
-      [&](std::span<ir::Function* const> functions) { flow.check(functions); }, diagnostics_);
+  const auto check_flow = [&](std::span<ir::Function* const> functions) {
+    for (ir::Function* function : functions)
+      for (const ir::LocalId local : flow.check(*function)) function->locals[local].outlives_wait = true;
+    flow.forget();
+  };
+  program_ = ir::lower(*checked_, needs_bodies ? ir::Bodies::kept : ir::Bodies::dropped, check_flow);
+  if (options_.verify && diagnostics_.error_count() == 0) ir::verify(*program_, diagnostics_);
   if (has_foreign_classes) flow::check_foreign_loans(*program_, diagnostics_);
   ir::check_instances(*program_, diagnostics_);
   emit::check_exports(*program_, diagnostics_);
@@ -32,12 +39,29 @@ bool Pipeline::has_main() const { return program_->main != nullptr; }
 
 bool Pipeline::has_exports() const { return !program_->exports.empty(); }
 
+void Pipeline::optimise() {
+  if (options_.keep_copies) return;
+  optimise::remove_copies(*program_);
+  if (!options_.verify) return;
+  ir::verify(*program_, diagnostics_);
+  Diagnostics found;
+  flow::Checker flow(*checked_, found);
+  for (const ir::Function& function : program_->functions) flow.check(function);
+  for (const Diagnostic& problem : found.sorted())
+    if (problem.severity == Severity::error)
+      diagnostics_.error("compiler-bug", problem.labels[0].span,
+                         "once copies are removed, " + problem.message);
+}
+
 emit::Output Pipeline::generate(const emit::Options& options) {
+  optimise();
   return emit::generate(*program_, sources_, modules_.foreign_code, options);
 }
 
-std::string Pipeline::print(Stage /*stage*/, emit::Product /*product*/) {
-  throw std::logic_error("this stage has no printer");
+std::string Pipeline::print(Stage stage, emit::Product /*product*/) {
+  if (stage != Stage::ir) optimise();
+  if (stage == Stage::mono) throw std::logic_error("this stage has no printer");
+  return ir::print(*program_);
 }
 
 } // namespace collet::frontend

@@ -28,6 +28,8 @@ public:
   std::string print(Stage stage, emit::Product product);
 
 private:
+  void optimise();
+
   const Modules& modules_;
   const Sources& sources_;
   PipelineOptions options_;

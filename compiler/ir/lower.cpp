@@ -1,6 +1,8 @@
 #include "ir/lower.hpp"
 
 #include "ir/lowerer.hpp"
+#include "ir/mark_exits.hpp"
+#include "ir/recursion.hpp"
 
 namespace collet::ir {
 
@@ -20,36 +22,54 @@ Function& Lowering::function_of(const sema::Function& source) {
   return *function;
 }
 
-void Lowering::drop_batch() {
-  for (Function* function : batch) {
+static void drop_bodies(std::span<Function* const> functions) {
+  for (Function* function : functions) {
     function->body.reset();
     function->locals.resize(function->parameter_count);
     function->locals.shrink_to_fit();
   }
-  program.arena->clear();
 }
 
 Program lower(sema::Program& checked, Bodies bodies,
-              llvm::function_ref<void(std::span<Function* const>)> inspect, Diagnostics& diagnostics) {
+              llvm::function_ref<void(std::span<Function* const>)> inspect) {
   Program program;
   program.checked = &checked;
   Lowering lowering{program,
-                    diagnostics,
                     std::vector<LocalId>(checked.variable_count, no_local),
                     std::vector<Function*>(checked.functions.size()),
                     {}};
+  ExitMarker exits(program);
+  const auto mark = [&](std::span<Function* const> functions) {
+    bool is_final = true;
+    for (Function* function : functions) is_final &= exits.mark(*function);
+    return is_final;
+  };
+  const auto finish = [&](std::span<Function* const> functions) {
+    inspect(functions);
+    if (bodies == Bodies::dropped) drop_bodies(functions);
+  };
+  std::vector<std::vector<Function*>> postponed;
   for (const sema::Function& source : checked.functions) {
     if (!source.body || source.has_errors) continue;
     Function& function = lowering.function_of(source);
     lowering.batch = {&function};
     Lowerer(lowering, function).run(*source.body);
-    inspect(lowering.batch);
-    if (bodies == Bodies::dropped) lowering.drop_batch();
+    if (mark(lowering.batch))
+      finish(lowering.batch);
+    else
+      postponed.push_back(lowering.batch);
+    if (bodies == Bodies::dropped && postponed.empty()) program.arena->clear();
     if (&source == checked.main) program.main = &function;
     if (source.kind == sema::FunctionKind::test && source.module == checked.entry)
       program.tests.push_back(&function);
     if (source.is_exported) program.exports.push_back(&function);
   }
+  exits.settle();
+  for (const std::vector<Function*>& functions : postponed) {
+    mark(functions);
+    finish(functions);
+  }
+  if (bodies == Bodies::kept) mark_recursion(program);
   return program;
 }
 

@@ -10,10 +10,11 @@ namespace collet::ir {
 /// Whether a function's statements and locals outlast its inspection.
 enum class Bodies : std::uint8_t { kept, dropped };
 
-/// Lowers every function that checked without errors. Each goes to `inspect` at once, while it is still in
-/// the processor's cache, with the bodies lifted out of it. The result refers to `checked`.
+/// Lowers every function that checked without errors. Each goes to `inspect` with the bodies lifted out of
+/// it: at once, while it is still in the processor's cache, unless its exits depend on later functions. The
+/// result refers to `checked`.
 Program lower(sema::Program& checked, Bodies bodies,
-              llvm::function_ref<void(std::span<Function* const>)> inspect, Diagnostics& diagnostics);
+              llvm::function_ref<void(std::span<Function* const>)> inspect);
 
 /// Reports generic functions whose instantiation would never end, or would grow past the limits.
 void check_instances(const Program& program, Diagnostics& diagnostics);

@@ -99,7 +99,7 @@ void Lowerer::make_backup(Backup& backup, LocalId consumed) {
   renamed_ = {no_local, no_local};
 }
 
-/// Only now, since operands that wait to be settled know their place in a block by its number.
+/// Only now, since pending gifts know their place in a block by its number.
 void Lowerer::place_backups() {
   for (const auto& [block, prologues] : prologues_) {
     for (Statement* statement : std::exchange(block->statements, {})) {

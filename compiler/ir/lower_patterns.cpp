@@ -113,7 +113,7 @@ Test Lowerer::test(const sema::Pattern& pattern, const Place& place) {
       compare(BinaryOperator::less_equal, pattern.high);
     break;
   case PatternKind::literal: {
-    Operand expected = inspect(*pattern.value);
+    Operand expected = stable(inspect(*pattern.value));
     add(TestKind::compare).operands.push_back(std::move(expected));
     break;
   }

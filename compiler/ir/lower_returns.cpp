@@ -69,8 +69,7 @@ bool Lowerer::find_wrapped(const Operand& wrapper, std::size_t end, std::vector<
     path.push_back(step_to(made, i));
     // One that is mentioned again after its move stays moved, so that the mistake is reported.
     const bool is_covered = !covering(part).empty() && part.place.steps.empty() &&
-                            types_.is_linear(part.type) &&
-                            history_[part.place.local].latest_span == part.span;
+                            types_.is_linear(part.type) && mentions_[part.place.local].latest == part.span;
     if (is_covered) found.push_back({&part, path, position});
     made.has_gap |= is_covered || find_wrapped(part, position, path, found);
     path.pop_back();

@@ -1,6 +1,7 @@
 // Scopes, tasks, daemons and `select`.
 
 #include "ir/lowerer.hpp"
+#include "ir/parts.hpp"
 
 #include <algorithm>
 
@@ -34,12 +35,10 @@ void Lowerer::scoped(Expression& expression, Destination destination) {
     finish(expression, destination);
 }
 
-/// The value as it is now, whatever is evaluated next.
+/// The value as it is now, whatever is evaluated next. A variable that is given away moves at once.
 Operand Lowerer::snapshot(Expression& expression) {
   Operand result = operand(expression);
-  const bool can_change = result.use != Use::constant &&
-                          (result.use != Use::copy || function_.locals[result.place.local].is_variable);
-  return can_change ? detach(std::move(result)) : result;
+  return changes_a_variable(function_, result) ? detach(std::move(result)) : hold(std::move(result));
 }
 
 ContextBinding Lowerer::context_binding(const sema::NamedValue& binding) {
@@ -101,12 +100,10 @@ void Lowerer::timeout(const sema::Timeout& scope, Destination destination) {
 
 void Lowerer::select(const sema::Select& select, Destination destination) {
   std::vector<SelectArm> arms(select.arms.size());
-  Order order;
   for (std::size_t i = 0; i < arms.size(); ++i) {
     arms[i].operation = call(*select.arms[i].operation);
-    for (Operand& each : arms[i].operation.operands) record(order, each);
+    for (Operand& each : arms[i].operation.operands) each = hold(std::move(each));
   }
-  settle(order);
   auto& result = push<Select>(select.span);
   result.arms = std::move(arms);
   const bool gives_value = type_of(select) != types_.unit;
@@ -124,7 +121,7 @@ SpawnOptions Lowerer::spawn_options(const sema::Spawn& task) {
   options.link = task.link;
   for (const auto& [name, value] : task.options) {
     if (name == sema::TaskOption::after)
-      options.after.push_back(stable(lend(*value)));
+      options.after.push_back(hold(lend(*value)));
     else
       (name == sema::TaskOption::name         ? options.name
        : name == sema::TaskOption::group      ? options.group

@@ -154,7 +154,7 @@ void Lowerer::for_loop(const sema::ForLoop& loop) {
     loops_.pop_back();
   };
   if (loop.high) {
-    const std::vector<Operand> bounds = operands(std::array{loop.subject, loop.high}, &Lowerer::operand);
+    const std::vector<Operand> bounds = operands(std::array{loop.subject, loop.high});
     auto& result = push<ForRange>(loop.span);
     result.low = bounds[0];
     result.high = bounds[1];
@@ -175,8 +175,9 @@ void Lowerer::for_loop(const sema::ForLoop& loop) {
 
 void Lowerer::insert(const sema::Assignment& assignment) {
   const auto& element = assignment.target->as<sema::Element>();
-  Operand stored = operand(*assignment.value);
-  if (stored.use != Use::constant) stored = detach(std::move(stored));
+  Operand stored = hold(operand(*assignment.value));
+  Gifts gifts;
+  note_gift(gifts, stored);
   const std::vector<Type>& type_arguments = type_of(*element.base)->arguments;
   Value result;
   result.operation = Operation::call;
@@ -186,6 +187,7 @@ void Lowerer::insert(const sema::Assignment& assignment) {
   result.effects = assignment.insert->effects;
   result.operands = arguments(std::array{sema::Argument{element.base, sema::Mode::inout},
                                          sema::Argument{element.key, sema::Mode::value}});
+  move_named_gifts(gifts);
   result.operands.push_back(std::move(stored));
   evaluate(std::move(result));
 }
@@ -201,12 +203,13 @@ void Lowerer::assignment(const sema::Assignment& assignment) {
     return assign(place(target), target.span, std::move(stored));
   }
   const bool joins_text = assignment.op == BinaryOperator::concatenate;
-  Order order;
   Operand right = operand(*assignment.value);
-  record(order, right);
-  Place changed = place(target, order);
-  if (has_element) mark_changed(changed.local, target.span);
-  settle(order);
+  if (root->kind != sema::Kind::variable) right = hold(std::move(right));
+  Gifts gifts;
+  note_gift(gifts, right);
+  Place changed = place(target);
+  mention(changed.local, target.span);
+  move_named_gifts(gifts);
   if (!assignment.op) return assign(std::move(changed), target.span, use(std::move(right)));
 
   Type type = type_of(target);

@@ -43,6 +43,16 @@ Test test_of(TestKind kind, std::vector<Operand> operands) {
   return test;
 }
 
+Test joined(BinaryOperator op, Test left, Test right) {
+  const TestKind kind = op == BinaryOperator::logical_and ? TestKind::all : TestKind::any;
+  if (left.kind != kind) {
+    Test first = std::exchange(left, test_of(kind, {}));
+    left.parts.push_back(std::move(first));
+  }
+  left.parts.push_back(std::move(right));
+  return left;
+}
+
 } // namespace
 
 Test negated(Test test) {
@@ -52,25 +62,35 @@ Test negated(Test test) {
   return result;
 }
 
+/// Of a condition for which `is_plain_condition` holds. Nothing runs between its reads.
+Test Lowerer::plain_test(Expression& condition) {
+  const auto* operation = condition.get<sema::Operation>();
+  if (!operation) return test_of(TestKind::truth, {operand(condition)});
+  if (operation->op == sema::Operator::logical_not) return negated(plain_test(*operation->operands[0]));
+  if (is_logical(operation)) {
+    Test left = plain_test(*operation->operands[0]);
+    return joined(operation->binary, std::move(left), plain_test(*operation->operands[1]));
+  }
+  Test result =
+      test_of(TestKind::compare, {inspect(*operation->operands[0]), inspect(*operation->operands[1])});
+  result.op = operation->binary;
+  return result;
+}
+
 Test Lowerer::test(Expression& condition) {
   const auto* operation = condition.get<sema::Operation>();
   if (operation && operation->op == sema::Operator::logical_not)
     return negated(test(*operation->operands[0]));
   if (is_comparison(operation)) {
-    Test result = test_of(TestKind::compare, operands(operation->operands, &Lowerer::inspect));
+    if (is_plain_condition(&condition)) return plain_test(condition);
+    Test result = test_of(TestKind::compare, inspected(operation->operands));
     result.op = operation->binary;
     return result;
   }
   if (!is_logical(operation) || !is_plain_condition(operation->operands[1]))
     return test_of(TestKind::truth, {operand(condition)});
-  const TestKind kind = operation->binary == BinaryOperator::logical_and ? TestKind::all : TestKind::any;
-  Test result = test(*operation->operands[0]);
-  if (result.kind != kind) {
-    Test first = std::exchange(result, test_of(kind, {}));
-    result.parts.push_back(std::move(first));
-  }
-  result.parts.push_back(test(*operation->operands[1]));
-  return result;
+  Test left = test(*operation->operands[0]);
+  return joined(operation->binary, std::move(left), plain_test(*operation->operands[1]));
 }
 
 Value Lowerer::logical(const sema::Operation& operation) {
@@ -94,7 +114,7 @@ Value Lowerer::logical(const sema::Operation& operation) {
 Value Lowerer::aggregate(const sema::Operation& operation, Value result) {
   result.operation = Operation::aggregate;
   result.variant = operation.variant;
-  result.operands = operands(operation.operands, &Lowerer::operand);
+  result.operands = operands(operation.operands);
   if (std::ranges::is_sorted(operation.positions)) return result;
   std::vector<Operand> in_order(result.operands.size());
   for (std::size_t i = 0; i < in_order.size(); ++i)
@@ -109,40 +129,38 @@ Value Lowerer::operation(const sema::Operation& operation) {
   result.span = operation.span;
   result.op = operation.binary;
   result.text = operation.text;
-  const auto with = [&](Operation which, Operand (Lowerer::*lower)(Expression&)) {
+  const auto with = [&](Operation which, bool only_looks = false) {
     result.operation = which;
-    result.operands = operands(operation.operands, lower);
+    result.operands = only_looks ? inspected(operation.operands) : operands(operation.operands);
     if (operation.function)
       result.callee = callee(*operation.function, operation.type_arguments, operation.span);
     return std::move(result);
   };
   using sema::Operator;
   switch (operation.op) {
-  case Operator::negate: return with(Operation::negate, &Lowerer::operand);
-  case Operator::logical_not: return with(Operation::logical_not, &Lowerer::operand);
-  case Operator::complement: return with(Operation::complement, &Lowerer::operand);
-  case Operator::convert: return with(Operation::convert, &Lowerer::operand);
-  case Operator::repeat: return with(Operation::repeat, &Lowerer::operand);
-  case Operator::drop: return with(Operation::drop, &Lowerer::operand);
-  case Operator::widen: return with(Operation::widen, &Lowerer::operand);
-  case Operator::format: return with(Operation::format, &Lowerer::inspect);
-  case Operator::show: return with(Operation::show, &Lowerer::inspect);
-  case Operator::clone: return with(Operation::clone, &Lowerer::inspect);
-  case Operator::global: return with(Operation::global, &Lowerer::operand);
-  case Operator::context: return with(Operation::context, &Lowerer::operand);
-  case Operator::function_value: return with(Operation::closure, &Lowerer::operand);
+  case Operator::negate: return with(Operation::negate);
+  case Operator::logical_not: return with(Operation::logical_not);
+  case Operator::complement: return with(Operation::complement);
+  case Operator::convert: return with(Operation::convert);
+  case Operator::repeat: return with(Operation::repeat);
+  case Operator::drop: return with(Operation::drop);
+  case Operator::widen: return with(Operation::widen);
+  case Operator::format: return with(Operation::format, true);
+  case Operator::show: return with(Operation::show, true);
+  case Operator::clone: return with(Operation::clone, true);
+  case Operator::global: return with(Operation::global);
+  case Operator::context: return with(Operation::context);
+  case Operator::function_value: return with(Operation::closure);
   case Operator::aggregate: return aggregate(operation, std::move(result));
   case Operator::view:
   case Operator::slice: return view(operation);
   case Operator::consume: return value(*operation.operands[0]);
   case Operator::adapt:
     return type_of(*operation.operands[0]) == result.type ? value(*operation.operands[0])
-                                                          : with(Operation::adapt, &Lowerer::operand);
+                                                          : with(Operation::adapt);
   case Operator::binary:
     if (is_logical(&operation)) return logical(operation);
-    return with(Operation::binary, is_comparison(&operation) || result.op == BinaryOperator::concatenate
-                                       ? &Lowerer::inspect
-                                       : &Lowerer::operand);
+    return with(Operation::binary, is_comparison(&operation) || result.op == BinaryOperator::concatenate);
   case Operator::diverge: break;
   }
   store(*operation.operands[0], {});
@@ -190,10 +208,7 @@ Value Lowerer::check(const sema::Check& check) {
   const LocalId result = save(std::move(outcome));
   within(branch_on_error(result, check.span).then, check.span, [&] {
     std::vector<Frame> frames;
-    for (const sema::NamedValue& frame : check.frames) {
-      Operand text = operand(*frame.value);
-      frames.push_back({frame.name, text.use == Use::constant ? std::move(text) : detach(std::move(text))});
-    }
+    for (const sema::NamedValue& frame : check.frames) frames.push_back({frame.name, snapshot(*frame.value)});
     auto& failure = push<Fail>(check.span);
     failure.error = refer(variant_field(result, sema::err_variant, check.span), type->arguments[1],
                           check.span, Use::take);

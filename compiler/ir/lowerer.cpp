@@ -20,12 +20,11 @@ void Lowerer::run(const sema::Body& body) {
   function_.effects = types_.resolve(body.effects);
   store_in(function_.body.emplace(), *body.value, {no_local, true});
   place_backups();
-  if (has_errors_) function_.body.reset();
 }
 
 LocalId Lowerer::new_local(Type type, Span span, Storage storage) {
   function_.locals.push_back({"", span, type, storage});
-  history_.emplace_back();
+  mentions_.emplace_back();
   return static_cast<LocalId>(function_.locals.size() - 1);
 }
 
@@ -34,6 +33,7 @@ LocalId Lowerer::new_local(const sema::Variable& variable, Storage storage) {
   Local& local = function_.locals[id];
   local.name = variable.name;
   local.is_unlisted = variable.source != nullptr;
+  local.is_kept = variable.captured_by != nullptr;
   local.is_variable = variable.is_variable || storage == Storage::exclusive;
   return lowering_.locals[variable.id] = id;
 }
@@ -59,16 +59,11 @@ LocalId Lowerer::save(Value value) {
 
 void Lowerer::assign(Place place, Span place_span, Value value) {
   for (const Operand& operand : value.operands) disarm(operand);
-  mark_changed(place.local, place_span);
+  mention(place.local, place_span);
   auto& statement = push<Assign>(value.span);
   statement.place = std::move(place);
   statement.place_span = place_span;
   statement.value = std::move(value);
-}
-
-void Lowerer::mark_changed(LocalId local, Span span) {
-  History& history = mention(local, span);
-  history.changed = history.mentioned;
 }
 
 void Lowerer::evaluate(Value value) {
@@ -82,12 +77,10 @@ void Lowerer::evaluate(Value value) {
   if (diverges) push<Unreachable>(span);
 }
 
-Lowerer::History& Lowerer::mention(LocalId local, Span span) {
+void Lowerer::mention(LocalId local, Span span) {
   if (!defers_.empty()) deferred_mentions_.push_back(local);
-  History& history = history_[local];
-  history.mentioned = ++time_;
-  history.latest_span = span;
-  return history;
+  ++mentions_[local].count;
+  mentions_[local].latest = span;
 }
 
 Block* Lowerer::open(Block& block, Span span) {
@@ -111,7 +104,6 @@ Callee Lowerer::lift(const sema::Body& body, Origin origin) {
   lifted.source = function_.source;
   lifted.span = body.span;
   Lowerer(lowering_, lifted).run(body);
-  has_errors_ |= !lifted.body;
   Callee result{&lifted, {}};
   for (const sema::Generic& generic : function_.source->generics) {
     Type own = types_.parameter(&generic);
@@ -126,7 +118,14 @@ std::vector<Operand> Lowerer::captures(const sema::Body& body) {
     const bool is_copied = capture.copies_if_it_can && storage_of(*capture.inner) == Storage::value;
     given.push_back({capture.source, is_copied ? sema::Mode::value : capture.inner->mode});
   }
-  return arguments(given);
+  if (body.kind != sema::BodyKind::closure && body.kind != sema::BodyKind::listener) return arguments(given);
+  // These are variables, none of which moves. They are lent whole, and `flow` narrows that to the parts used.
+  std::vector<Operand> result;
+  for (const auto& [source, mode] : given)
+    result.push_back(mode == sema::Mode::value ? operand(*source)
+                                               : refer(place(*source), type_of(*source), source->span,
+                                                       mode == sema::Mode::inout ? Use::inout : Use::borrow));
+  return result;
 }
 
 } // namespace collet::ir

@@ -2,7 +2,6 @@
 
 // Turns one typed body into IR. The member functions are spread over the `lower_*.cpp` files.
 
-#include "base/diagnostic.hpp"
 #include "ir/program.hpp"
 #include "sema/tree.hpp"
 
@@ -18,13 +17,11 @@ namespace collet::ir {
 /// What the lowering of all functions shares.
 struct Lowering {
   Program& program;
-  Diagnostics& diagnostics;
   std::vector<LocalId> locals;     ///< by `Variable::id`
   std::vector<Function*> declared; ///< by `sema::Function::id`
   std::vector<Function*> batch;    ///< the latest declared function, and the bodies lifted out of it
 
   Function& function_of(const sema::Function& source);
-  void drop_batch();
 };
 
 inline Storage storage_for(sema::Mode mode) {
@@ -33,6 +30,8 @@ inline Storage storage_for(sema::Mode mode) {
 }
 
 Test negated(Test test);
+/// The variable that a place starts from, if any.
+const sema::Variable* root_of(const sema::Expression& place);
 
 /// Where an expression's value goes: to a declared local, out of the function, or nowhere.
 struct Destination {
@@ -54,22 +53,22 @@ private:
   static constexpr std::size_t usual_block_size = 8;
   static constexpr std::size_t usual_local_count = 16;
 
-  /// Operands that are evaluated in turn, and used together afterwards. One that names a place is read only
-  /// when it is used, so `settle` saves it in a temporary if something in between could tell the difference.
-  struct Order {
-    struct Entry {
-      Operand* operand;
-      std::size_t position; ///< in the current block
-      std::uint32_t time;
-    };
-    llvm::SmallVector<Entry, 4> entries;
+  /// A variable that an operand gives away stays where it is until the operation happens, so that an exit
+  /// in a later operand finds it there. `position` is where it moves instead if a later operand names it.
+  struct Gift {
+    Operand* operand;
+    std::size_t position; ///< in the current block
+    std::uint32_t mentions;
+  };
+  using Gifts = llvm::SmallVector<Gift, 2>;
+
+  struct Mentions {
+    std::uint32_t count = 0;
+    Span latest;
   };
 
-  struct History {
-    std::uint32_t mentioned = 0;
-    std::uint32_t changed = 0;
-    Span latest_span; ///< of the latest mention
-  };
+  /// Whether other operands are evaluated between finding a place and using it.
+  enum class Timing : std::uint8_t { at_once, later };
 
   /// A call that runs as a task, behind the variable that names its value.
   struct Awaited {
@@ -120,9 +119,7 @@ private:
   LocalId save(Value value);
   void assign(Place place, Span place_span, Value value);
   void evaluate(Value value);
-  /// Notes a use of the local, and gives its history.
-  History& mention(LocalId local, Span span);
-  void mark_changed(LocalId local, Span span);
+  void mention(LocalId local, Span span);
   template <class T> T& make(Span span) {
     T* statement = lowering_.program.arena->make<T>();
     statement->span = span;
@@ -163,20 +160,25 @@ private:
   Operand lend(Expression& expression);
   /// A copy of a scalar, or a loan of anything else.
   Operand inspect(Expression& expression);
-  Place place(Expression& expression, Order& order);
-  Place place(Expression& expression);
+  Place place(Expression& expression, Timing timing = Timing::at_once);
+  Place temporary_place(Expression& expression);
   /// The same operand, but without an element in its place, so that using it can neither panic nor cost.
   Operand stable(Operand operand);
   Operand detach(Operand operand);
-  void record(Order& order, Operand& operand);
-  void settle(Order& order);
-  void copy_if_changed(const Order::Entry& entry);
-  std::vector<Operand> operands(std::span<sema::Expression* const> expressions,
-                                Operand (Lowerer::*lower)(Expression&));
+
+  // ---- lower_arguments.cpp
+  /// The operand as it is now, whatever is evaluated next. It must not be lent mutably.
+  Operand hold(Operand operand);
+  /// Likewise, for an operand that is lent only to save a copy.
+  Operand hold_inspected(Operand operand);
+  void note_gift(Gifts& gifts, Operand& operand);
+  void move_named_gifts(Gifts& gifts);
+  std::vector<Operand> operands(std::span<sema::Expression* const> expressions);
+  std::vector<Operand> inspected(std::span<sema::Expression* const> expressions);
   /// With `copies_keys`, a copy value that is lent out of what the call changes is lent as a copy.
   std::vector<Operand> arguments(std::span<const sema::Argument> given, bool copies_keys = false);
   void keep_viewed_values(Expression& argument);
-  void locate_view(Expression& expression, Value& result, Order& order);
+  Value locate_view(Expression& expression, Timing timing);
   Value view(Expression& expression);
   static Value use(Operand operand);
 
@@ -189,6 +191,7 @@ private:
   Value check(const sema::Check& check);
   Value logical(const sema::Operation& operation);
   Test test(Expression& condition);
+  Test plain_test(Expression& condition);
   Place variant_field(LocalId result, std::uint32_t variant, Span span);
   Branch& branch_on_error(LocalId result, Span span);
 
@@ -270,14 +273,12 @@ private:
   sema::Types& types_;
   const sema::Prelude& prelude_;
   Function& function_;
-  bool has_errors_ = false;
 
   Block* block_ = nullptr;
   llvm::SmallVector<std::uint32_t, 16> open_blocks_; ///< their numbers, innermost last
   std::uint32_t block_count_ = 0;
-  llvm::SmallVector<History, 32> history_; ///< by local
-  std::uint32_t time_ = 0;
-  llvm::SmallVector<LocalId> temporaries_; ///< that end with the current statement
+  llvm::SmallVector<Mentions, 32> mentions_; ///< by local
+  llvm::SmallVector<LocalId> temporaries_;   ///< that end with the current statement
   llvm::SmallVector<const Statement*> loops_;
   std::vector<Defer*> errdefers_;
   llvm::DenseMap<LocalId, llvm::SmallVector<Defer*, 1>> consumers_; ///< those of them that consume a local

@@ -5,9 +5,12 @@
 namespace collet::ir {
 namespace {
 
-struct Collector : Parts {
-  void add(const Operand& operand) { operands.push_back(&operand); }
-  void add(const Block& block) { blocks.push_back(&block); }
+template <class OnOperand, class OnBlock> struct Visitor {
+  OnOperand on_operand;
+  OnBlock on_block;
+
+  void add(const Operand& operand) { on_operand(operand); }
+  void add(const Block& block) { on_block(block); }
   void add(const Value& value) { add(value.operands); }
   void add(const Test& test) { add_all(test.operands, test.parts); }
   void add(const Frame& frame) { add(frame.text); }
@@ -31,16 +34,15 @@ struct Collector : Parts {
   }
 };
 
-} // namespace
-
-Parts parts_of(const Statement& statement) {
-  using namespace ir;
-  Collector all;
+template <class OnOperand, class OnBlock>
+void visit_parts(const Statement& statement, OnOperand on_operand, OnBlock on_block) {
+  Visitor<OnOperand, OnBlock> all{on_operand, on_block};
   switch (statement.kind) {
   case Kind::define:
   case Kind::assign:
   case Kind::evaluate: all.add(*value_of(statement)); break;
   case Kind::rebind: all.members(statement, &Rebind::target); break;
+  case Kind::lend: all.members(statement, &Lend::target); break;
   case Kind::nested: all.members(statement, &Nested::body); break;
   case Kind::branch: all.members(statement, &Branch::test, &Branch::then, &Branch::otherwise); break;
   case Kind::loop: all.members(statement, &Loop::body); break;
@@ -71,7 +73,41 @@ Parts parts_of(const Statement& statement) {
   case Kind::disarm:
   case Kind::await: break;
   }
-  return {std::move(all.operands), std::move(all.blocks)};
+}
+
+void for_each_key(const Place& place, llvm::function_ref<void(const Operand&)> visit) {
+  for (const Step& step : place.steps)
+    if (step.key) visit(*step.key);
+}
+
+} // namespace
+
+Parts parts_of(const Statement& statement) {
+  Parts parts;
+  visit_parts(
+      statement, [&](const Operand& operand) { parts.operands.push_back(&operand); },
+      [&](const Block& block) { parts.blocks.push_back(&block); });
+  return parts;
+}
+
+void for_each_block(const Statement& statement, llvm::function_ref<void(const Block&)> visit) {
+  visit_parts(statement, [](const Operand&) {}, visit);
+}
+
+void for_each_statement(const Block& block, llvm::function_ref<void(Statement&)> visit) {
+  for (Statement* statement : block.statements) {
+    visit(*statement);
+    for_each_block(*statement, [&](const Block& inner) { for_each_statement(inner, visit); });
+  }
+}
+
+void for_each_operand(const Statement& statement, llvm::function_ref<void(const Operand&)> visit) {
+  const auto with_keys = [&](const Operand& operand) {
+    for_each_key(operand.place, visit);
+    visit(operand);
+  };
+  visit_parts(statement, with_keys, [](const Block&) {});
+  if (const auto* assign = statement.get<Assign>()) for_each_key(assign->place, visit);
 }
 
 const Value* value_of(const Statement& statement) {
@@ -93,8 +129,36 @@ LocalId ended_by(const Statement& statement) {
   return no_local;
 }
 
+bool waits(const Statement& statement) {
+  switch (statement.kind) {
+  case Kind::parallel:
+  case Kind::await:
+  case Kind::select:
+  case Kind::emit: return true;
+  case Kind::spawn: return statement.as<Spawn>().scope->limit.has_value();
+  default: return false;
+  }
+}
+
+bool can_unwind(const Value& value) {
+  if (!is_call(value) || (!value.effects->suspends() && value.effects->open().empty())) return false;
+  return value.operation == Operation::call_value || !value.callee.function->source->attributes.no_unwind;
+}
+
 std::size_t checked_steps(const Place& place) {
   return static_cast<std::size_t>(std::ranges::count(place.steps, StepKind::element, &Step::kind));
+}
+
+bool is_fixed(const Function& function, const Operand& operand, sema::Types& types) {
+  if (operand.use == Use::constant) return true;
+  const Local& root = function.locals[operand.place.local];
+  return root.storage == Storage::value && checked_steps(operand.place) == 0 &&
+         (root.name.empty() || (!root.is_variable && types.is_copy(root.type)));
+}
+
+bool changes_a_variable(const Function& function, const Operand& operand) {
+  return operand.use == Use::inout ||
+         (operand.use == Use::move && !function.locals[operand.place.local].name.empty());
 }
 
 } // namespace collet::ir

@@ -2,12 +2,10 @@
 
 // The IR: ordered statements in nested blocks, with every exit written out. A local lives from its `Declare`
 // or `Define` to the end of that block. Statements after an exit are unreachable, but may be present.
-//
-// A failure (`Fail`, a call or wait that unwinds, a panic) travels outward through each enclosing `Defer`,
-// `Parallel` and `Timeout`, and then leaves the function. A `Jump` or `Return` passes through those on its
-// way.
+// `verify` checks the invariants that these headers state.
 
 #include "base/arena.hpp"
+#include "ir/exits.hpp"
 #include "ir/value.hpp"
 #include "sema/policy.hpp"
 #include "sema/program.hpp"
@@ -26,6 +24,7 @@ enum class Kind : std::uint8_t {
   define,
   assign,
   rebind,
+  lend,
   evaluate,
   expire,
   dissolve,
@@ -54,7 +53,9 @@ enum class Kind : std::uint8_t {
 };
 
 struct Statement : Node<Kind> {
+  ExitSet exits; ///< those that it may start itself; the statements inside it list their own
   Span span;
+  const Cleanup* cleanup = nullptr; ///< the first step of an exit from here, if there is any
 };
 template <Kind which> using StatementOf = NodeOf<Statement, which>;
 
@@ -82,6 +83,13 @@ struct Assign : StatementOf<Kind::assign> {
 
 /// Points a declared reference at a lent place.
 struct Rebind : StatementOf<Kind::rebind> {
+  LocalId local = no_local;
+  Operand target;
+};
+
+/// Begins the loan of an operand, so that the operands after it cannot change the place. It runs no code:
+/// `local` only holds the loan, until the operand that names it is used.
+struct Lend : StatementOf<Kind::lend> {
   LocalId local = no_local;
   Operand target;
 };
@@ -149,7 +157,8 @@ struct Jump : StatementOf<Kind::jump> {
 
 /// From here on, `body` runs at every exit of the enclosing block, shielded. No jump or return leaves it; a
 /// failure inside it (a panic, an effect parameter's error) ends the body and is merged into the exit.
-/// Directly in a `Parallel`'s block, it runs after the closing wait.
+/// Directly in a `Parallel`'s block, it runs after the closing wait. Its `exits` are those by which it may
+/// replace an exit that is no failure.
 struct Defer : StatementOf<Kind::defer> {
   bool only_on_failure = false;
   bool can_fail = false;         ///< it may turn a success into a failure
@@ -214,13 +223,13 @@ struct Listener {
   std::vector<Operand> captures;
 };
 
-/// Every exit of `body` goes through the closing wait, which may replace it by a failure: a task's error
-/// (only if `tasks_can_fail`), a panic, or an unwinding. The scope's value is assigned inside `body` and
-/// `handler`.
+/// Every exit of `body` goes through the closing wait, which may replace it by a panic or one of the
+/// statement's `exits`. The scope's value is assigned inside `body` and `handler`.
 struct Parallel : StatementOf<Kind::parallel> {
   Policy policy = Policy::fail_fast;
   std::optional<Operand> limit; ///< an i64; with it, each `Spawn` may unwind after starting its task
   bool tasks_can_fail = false;
+  ExitSet stops; ///< an `error` goes to `handler`; the wait has replaced the others, or else they panic
   std::vector<Listener> listeners;
   Block body;
   LocalId errors = no_local; ///< set if there is an `on fail`; belongs to `handler`
@@ -244,7 +253,7 @@ struct Spawn : StatementOf<Kind::spawn> {
   SpawnOptions options;
 };
 
-/// Waits for a `future`'s value, all of a `future_list`'s or, in a race, the winner's. It may unwind.
+/// Waits for a `future`'s value, all of a `future_list`'s or, in a race, the winner's.
 struct Await : StatementOf<Kind::await> {
   const Parallel* scope = nullptr;
   LocalId source = no_local;
@@ -256,6 +265,7 @@ struct Await : StatementOf<Kind::await> {
 /// For a scope without `on timeout`, the handler fails with `TimedOut`.
 struct Timeout : StatementOf<Kind::timeout> {
   Operand duration;
+  ExitSet stops; ///< `handler` has replaced these, or else they panic
   Block body;
   Block handler;
 };
@@ -277,7 +287,6 @@ struct SelectArm {
   Block body;
 };
 
-/// May unwind.
 struct Select : StatementOf<Kind::select> {
   std::vector<SelectArm> arms;
   std::optional<Block> otherwise;
@@ -304,7 +313,6 @@ struct SetContext : StatementOf<Kind::set_context> {
   ContextBinding binding;
 };
 
-/// May unwind.
 struct Emit : StatementOf<Kind::emit> {
   Operand event;
 };
@@ -321,8 +329,9 @@ struct Function {
   std::uint32_t parameter_count = 0;
   std::uint32_t capture_count = 0;
   Type result = nullptr;
-  Type effects = nullptr;    ///< decides the calling convention; a task or listener always has `suspend`
-  std::optional<Block> body; ///< absent for an intrinsic, if the source had errors, and if it was dropped
+  Type effects = nullptr;     ///< decides the calling convention; a task or listener always has `suspend`
+  bool heads_a_cycle = false; ///< of calls, which may never end
+  std::optional<Block> body;  ///< absent for an intrinsic, if the source had errors, and if it was dropped
 };
 
 /// A place where `user`, or a body written in it, names a generic function.
@@ -337,6 +346,7 @@ struct Program {
   std::unique_ptr<Arena> arena = std::make_unique<Arena>();
   std::deque<Function> functions;
   const Function* main = nullptr; ///< optional
+  bool is_optimised = false;      ///< without that, `emit` gives each temporary a variable too
   std::vector<GenericUse> generic_uses;
   std::vector<const Function*> tests;
   std::vector<const Function*> exports;

@@ -37,8 +37,11 @@ struct Local {
   Role role = Role::plain;
   bool is_variable = false; ///< the source may change it
   bool is_unlisted = false; ///< a capture that the source does not list
-  /// Set by `flow` on a local declared directly in a parallel block that a task borrows or one of that
-  /// block's defers uses, however indirectly. It is dropped after the closing wait; all others before.
+  bool is_kept = false;     ///< a capture of a body that may run many times, and so cannot consume it
+  /// A temporary that keeps one operand as it was when its turn came. It is used once, and whole.
+  bool is_operand = false;
+  /// From `flow`'s plan of drops: a local declared directly in a parallel block that a task borrows or one of
+  /// that block's defers uses, however indirectly. It is dropped after the closing wait; all others before.
   bool outlives_wait = false;
 };
 
@@ -91,6 +94,7 @@ struct Operand {
   Span span;
   Place place;
   Constant constant;
+  LocalId loan = no_local; ///< of a `borrow` that began earlier: the local of its `Lend`
 };
 
 /// A function with its type arguments, which are for the generics of `function->source`.

@@ -82,4 +82,9 @@ Error checked(Error error, bool cancelled_is_declared, Site site) {
         site);
 }
 
+Error sealed(Error failure, Site site) {
+  if (!failure.is_unwind()) return failure;
+  return Error::make_panic("a task's failure ends this shielded code, which may hold a linear value", site);
+}
+
 } // namespace collet::detail

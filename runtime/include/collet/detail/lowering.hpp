@@ -27,6 +27,14 @@
 
 namespace collet::detail {
 
+/// C++ may assume that a loop or a recursion without side effects ends; Collet may not. This is such an
+/// effect. It hinders the optimiser, so a build that passes `-fno-finite-loops` says so, and does without.
+[[gnu::always_inline]] inline void progress() {
+#ifndef COLLET_NO_FINITE_LOOPS
+  asm volatile("");
+#endif
+}
+
 /// Steps an inclusive range, whose `last` may be the type's greatest value. False at its end.
 template <class T> constexpr bool advance(T& counter, T last) {
   if (counter == last) return false;

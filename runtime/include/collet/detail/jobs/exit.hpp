@@ -37,4 +37,8 @@ struct Exit {
 /// What `check` propagates for an error that may be `Cancelled`, `Panicked` or a send error. It may panic.
 Error checked(Error error, bool cancelled_is_declared, Site site);
 
+/// For the failure of shielded code that holds a linear value and has no exit for unwinding, which would lose
+/// that value silently. Unwinding becomes a panic.
+Error sealed(Error failure, Site site);
+
 } // namespace collet::detail
