@@ -1,5 +1,6 @@
 #include "driver/commands.hpp"
 
+#include "base/decode.hpp"
 #include "driver/build_files.hpp"
 #include "driver/explain.hpp"
 #include "driver/failure.hpp"
@@ -7,6 +8,7 @@
 #include "driver/process.hpp"
 #include "driver/session.hpp"
 #include "driver/test_command.hpp"
+#include "syntax/parse.hpp"
 
 #include <fmt/format.h>
 #include <llvm/Support/BuryPointer.h>
@@ -35,6 +37,18 @@ void write_if_changed(const Path& path, const std::string& text) {
   std::error_code error;
   if (!std::filesystem::is_regular_file(path, error) || DiskReader().read(path).bytes != text)
     write_file(path, text);
+}
+
+/// Any text has a tree, so it is printed in spite of errors.
+int syntax_command(const Options& options) {
+  Sources sources;
+  Diagnostics diagnostics;
+  Arena arena;
+  if (const SourceFile* source =
+          decode(options.subject, options.subject, read_entry(options.subject), sources, diagnostics))
+    print(syntax::print(syntax::parse_concrete(*source, arena, diagnostics).root, sources));
+  print_diagnostics(diagnostics.sorted(), sources, options);
+  return diagnostics.error_count() == 0 ? status::success : status::rejected;
 }
 
 int emit_command(const Options& options) {
@@ -95,7 +109,7 @@ int dispatch(const Options& options) {
   switch (options.command) {
   case Command::version: return print(fmt::format("collet {}\n", version()));
   case Command::check: return check_command(options);
-  case Command::emit: return emit_command(options);
+  case Command::emit: return options.print_syntax ? syntax_command(options) : emit_command(options);
   case Command::build: return build_command(options);
   case Command::run: return run_command(options);
   case Command::test: return test_command(options);

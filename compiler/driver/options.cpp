@@ -73,7 +73,9 @@ void set_colour(Options& options, const std::string& value) {
 
 void set_stage(Options& options, const std::string& value) {
   constexpr std::array stages{frontend::Stage::ir, frontend::Stage::optimised, frontend::Stage::mono};
-  options.stage = stages.at(choose("--stage", value, {"ir", "optimised", "mono"}));
+  const std::size_t choice = choose("--stage", value, {"syntax", "ir", "optimised", "mono"});
+  options.print_syntax = choice == 0;
+  if (choice > 0) options.stage = stages.at(choice - 1);
 }
 
 void set_test_number(Options& options, std::string_view name, const std::string& value, std::uint64_t least,
@@ -133,7 +135,7 @@ constexpr std::array option_specs{
                append<&BuildOptions::library_folders>},
     OptionSpec{"--keep-copies", "", generating, "skip the pass that removes needless copies",
                enable<&Options::keep_copies>},
-    OptionSpec{"--stage", "STAGE", bit(Command::emit), "`emit` ir, optimised or mono in place of C++",
+    OptionSpec{"--stage", "STAGE", bit(Command::emit), "`emit` syntax, ir, optimised or mono in place of C++",
                set_stage},
     OptionSpec{"--library", "", bit(Command::emit),
                "`emit` the exported functions, even if there is a `main`", enable<&Options::library>},

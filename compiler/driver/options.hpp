@@ -51,6 +51,7 @@ struct Options {
   DiagnosticFormat diagnostics = DiagnosticFormat::human;
   Colour colour = Colour::automatic;
   std::optional<frontend::Stage> stage; ///< what `emit` prints in place of C++
+  bool print_syntax = false;            ///< the same for the syntax tree, which needs no other file
   bool library = false;
   bool keep_copies = false;
   bool check_standard_library = false;

@@ -38,14 +38,6 @@ std::string help_for_entry(const Path& file) {
   return close.empty() ? "" : fmt::format("did you mean `{}`?", (file.parent_path() / close).string());
 }
 
-std::string read_entry(const Path& file) {
-  try {
-    return read_file(file, limits::source_bytes + 1);
-  } catch (Failure& failure) {
-    throw std::move(failure).help(help_for_entry(file));
-  }
-}
-
 frontend::PipelineOptions pipeline_options(const Options& options) {
   const std::string verify = environment_variable("COLLET_VERIFY");
   return {.purpose =
@@ -55,6 +47,14 @@ frontend::PipelineOptions pipeline_options(const Options& options) {
 }
 
 } // namespace
+
+std::string read_entry(const Path& file) {
+  try {
+    return read_file(file, limits::source_bytes + 1);
+  } catch (Failure& failure) {
+    throw std::move(failure).help(help_for_entry(file));
+  }
+}
 
 void print_diagnostics(const std::vector<Diagnostic>& diagnostics, const Sources& sources,
                        const Options& options) {

@@ -7,6 +7,9 @@
 
 namespace collet::driver {
 
+/// The bytes of the file that the command line names. Throws `Failure`.
+std::string read_entry(const Path& file);
+
 /// Writes diagnostics to standard error, in the form that the options ask for.
 void print_diagnostics(const std::vector<Diagnostic>& diagnostics, const Sources& sources,
                        const Options& options);

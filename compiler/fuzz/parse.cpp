@@ -1,4 +1,4 @@
-// Any bytes are decoded, parsed and diagnosed without a crash or a hang.
+// Any bytes are decoded, parsed and diagnosed without a crash or a hang, and the tree gives back the text.
 
 #include "syntax/parse.hpp"
 #include "base/decode.hpp"
@@ -14,7 +14,8 @@ int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   Arena arena;
   if (const SourceFile* source =
           decode("main.fe", "main.fe", fuzz::as_bytes(data, size), sources, diagnostics)) {
-    const syntax::File& file = syntax::parse(*source, arena, diagnostics);
+    const auto [file, root] = syntax::parse_concrete(*source, arena, diagnostics);
+    if (syntax::text_of(root, sources) != source->text) std::abort();
     // Later stages pass over damage in silence, so damage without an error would be accepted.
     const auto has_damage = [](const auto& items) {
       return std::ranges::any_of(items, &syntax::Item::damaged);

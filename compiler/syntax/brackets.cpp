@@ -1,5 +1,6 @@
 // Pairs brackets before parsing, so that the parser can step over any group and never loses its place.
 
+#include "syntax/layout.hpp"
 #include "syntax/lex.hpp"
 
 #include <fmt/format.h>
@@ -63,36 +64,27 @@ bool link_partners(std::vector<Token>& tokens) {
   return open.empty();
 }
 
-/// Finds and reports what is wrong with the brackets of each declaration.
+/// Finds and reports what is wrong with the brackets of each declaration, and makes them balance.
 class Repair {
 public:
   Repair(const SourceFile& source, Reporter& reporter) : source_(source), reporter_(reporter) {}
 
   void run(Tokens& tokens) {
-    const std::span<const Token> all(tokens.list);
-    std::vector<Token> kept;
-    for (std::size_t begin = 0, end = 1; end < all.size(); ++end) {
-      const bool is_boundary = all[end].kind == end_of_file || (starts_declaration(all[end], all[end + 1]) &&
-                                                                indent_of(all[end]) <= indent_of(all[begin]));
-      if (!is_boundary) continue;
-      const std::span<const Token> part = all.subspan(begin, end - begin);
-      const std::size_t sound = sound_prefix(part);
-      kept.insert(kept.end(), part.begin(), part.begin() + static_cast<std::ptrdiff_t>(sound));
-      if (sound < part.size()) {
-        // A bad literal may have swallowed the bracket, and was reported already.
-        if (std::none_of(part.begin(), part.end(), [](const Token& token) { return token.kind == invalid; }))
-          explain(part);
-        kept.push_back({invalid, false, false, 0, part[sound].span.to(part.back().span)});
-      }
-      begin = end;
-    }
-    kept.push_back(all.back());
-    tokens.list = std::move(kept);
-    tokens.lost = true;
+    split(Run(tokens.list).first(tokens.list.size() - 1), &Repair::starts_declaration, [&](Run part) {
+      if (sound_prefix(part) == part.size())
+        keep(part);
+      else
+        split(part, &Repair::starts_constant, [&](Run declaration) { repair(declaration); });
+    });
+    kept_.push_back(tokens.list.back());
+    tokens.list = std::move(kept_);
+    tokens.lost = tokens.lost || lost_;
   }
 
 private:
   using enum TokenKind;
+
+  using Run = std::span<const Token>;
 
   struct Open {
     const Token* token;
@@ -116,6 +108,54 @@ private:
            (word == "function" || word == "type" || word == "error" || word == "event" || word == "domain");
   }
 
+  /// A statement looks the same, unless it is indented. So this counts only where brackets do not balance.
+  [[nodiscard]] bool starts_constant(const Token& token, const Token& next) const {
+    return token.starts_line && next.kind == identifier &&
+           (token.kind == word_const || text(token) == "context");
+  }
+
+  /// Cuts `all` before each token that `starts` something, and is not indented within what came before.
+  template <class Starts, class Each> void split(Run all, Starts starts, Each each) const {
+    for (std::size_t begin = 0, end = 1; end <= all.size(); ++end) {
+      if (end < all.size() && (end + 1 == all.size() || !(this->*starts)(all[end], all[end + 1]) ||
+                               indent_of(all[end]) > indent_of(all[begin])))
+        continue;
+      each(all.subspan(begin, end - begin));
+      begin = end;
+    }
+  }
+
+  void keep(Run tokens) { kept_.insert(kept_.end(), tokens.begin(), tokens.end()); }
+
+  void repair(Run part) {
+    const std::size_t sound = sound_prefix(part);
+    if (sound == part.size()) return keep(part);
+    const std::optional<Mended> mended = mend_by_layout(part, source_);
+    if (!mended || mended->has_dropped) lost_ = lost_ || may_declare_names(part, sound);
+    if (mended) {
+      for (const UnclosedBracket& fault : mended->faults) report(fault);
+      return keep(mended->tokens);
+    }
+    // A bad literal may have swallowed the bracket, and was reported already.
+    if (std::ranges::find(part, invalid, &Token::kind) == part.end()) explain(part);
+    keep(part.first(sound));
+    kept_.push_back({invalid, false, false, 0, part[sound].span.to(part.back().span)});
+  }
+
+  /// Whether the tokens from `faulty` on may give names to the module: variants, imports or other
+  /// declarations.
+  [[nodiscard]] bool may_declare_names(Run part, std::size_t faulty) const {
+    for (std::size_t index = faulty + 1; index + 1 < part.size(); ++index)
+      if (starts_declaration(part[index], part[index + 1]) ||
+          (part[index].kind == word_function && part[index + 1].kind == identifier))
+        return true;
+    const auto word = std::ranges::find_if(
+        part, [&](const Token& token) { return token.kind != word_pub && text(token) != "export"; });
+    if (text(*word) == "type") return part[faulty].kind != open_brace || part[faulty - 1].kind != equal;
+    return word->kind != word_function && word->kind != word_const && text(*word) != "test" &&
+           text(*word) != "error" && text(*word) != "event";
+  }
+
   /// How many tokens come before the first group that may be faulty.
   static std::size_t sound_prefix(std::span<const Token> part) {
     std::vector<std::size_t> open;
@@ -132,11 +172,7 @@ private:
     return open.empty() ? part.size() : std::min(first_brace, open.front());
   }
 
-  [[nodiscard]] std::size_t indent_of(const Token& token) const {
-    const std::uint32_t offset = token.span.begin - source_.begin;
-    return offset -
-           *std::prev(std::upper_bound(source_.line_starts.begin(), source_.line_starts.end(), offset));
-  }
+  [[nodiscard]] std::size_t indent_of(const Token& token) const { return column_of(token, source_); }
 
   /// Counting shows a brace to be missing only at the end, so indentation says where.
   void explain(std::span<const Token> part) {
@@ -169,7 +205,14 @@ private:
     if (opener.kind == open_brace && !closes_outer)
       report_stray(closer).label(opener.span, "the innermost open bracket is this one");
     else
-      report_unclosed(opener).label(closer.span, fmt::format("this `{}` comes first", text(closer)));
+      report({&opener, &closer, {}});
+  }
+
+  void report(const UnclosedBracket& fault) {
+    Diagnostic& error = report_unclosed(*fault.opener);
+    if (fault.intruder != nullptr)
+      error.label(fault.intruder->span, fmt::format("this `{}` comes first", text(*fault.intruder)));
+    error.fix("close it where the indentation ends", fault.block_end, " }");
   }
 
   Diagnostic& report_unclosed(const Token& opener) {
@@ -184,6 +227,8 @@ private:
 
   const SourceFile& source_;
   Reporter& reporter_;
+  std::vector<Token> kept_;
+  bool lost_ = false;
 };
 
 } // namespace

@@ -57,6 +57,7 @@ Handler Parser::handler() {
     if (!accept(close_paren)) expected("`)`", form);
   }
   result.body = block();
+  mark(Part::handler, start);
   return result;
 }
 
@@ -74,7 +75,7 @@ Expression* Parser::spawn() {
   auto* result = arena_.make<Spawn>();
   result->daemon = at(identifier);
   result->head = advance().span;
-  if (on_line(open_paren)) delimited(open_paren, "`(`", [&] { spawn_argument(*result); });
+  if (on_line(open_paren)) delimited(open_paren, "`(`", Part::capture, [&] { spawn_argument(*result); });
   constexpr std::string_view forms = "write `spawn { … }`, `spawn f(x)` or `spawn check f(x)`";
   if (at(open_brace)) {
     result->body = block();

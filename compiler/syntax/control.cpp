@@ -95,7 +95,7 @@ Match* Parser::match() {
   arms([&] { result->arms.push_back(arm()); },
        [&](Place first) {
          result->arms.push_back(
-             {finish(make_pattern(PatternKind::invalid), first), nullptr, invalid_from(first)});
+             {implied(make_pattern(PatternKind::invalid), first), nullptr, invalid_from(first)});
        });
   return finish(result, start);
 }

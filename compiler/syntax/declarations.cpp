@@ -15,10 +15,10 @@ const File& Parser::file() {
     } catch (const Abandon&) {
       file_.damaged = true;
       skip_declaration(declaration_start_);
+      mark(Part::damaged, declaration_start_);
     }
   }
   file_.damaged = file_.damaged || tokens_.lost || !at(end_of_file);
-  file_.comments = std::move(tokens_.comments);
   return file_;
 }
 
@@ -43,12 +43,14 @@ void Parser::skip_declaration(Place start) {
 
 Item Parser::modifiers(bool& is_exported) {
   Item item;
-  while (accept(at_sign)) {
+  for (Place start = place_; accept(at_sign); start = place_) {
     Attribute& attribute = item.attributes.emplace_back();
     attribute.name = name("the name of an attribute");
-    if (!accept(open_paren)) continue;
-    attribute.text = string_name("a string").text;
-    expect(close_paren, "`)`");
+    if (accept(open_paren)) {
+      attribute.text = string_name("a string").text;
+      expect(close_paren, "`)`");
+    }
+    mark(Part::attribute, start);
   }
   is_exported = accept_word("export");
   item.is_public = accept(word_pub);
@@ -76,7 +78,7 @@ template <class T, class Rule> void Parser::add_item(std::deque<T>& items, const
   }
   item.span = span_from(declaration_start_);
   item.damaged = damaged_;
-  items.push_back(std::move(item));
+  mark(&items.emplace_back(std::move(item)));
 }
 
 void Parser::declaration() {
@@ -123,6 +125,7 @@ bool Parser::file_declaration(const Item& item) {
     return false;
   }
   if (!at(semicolon) && !at(end_of_file) && !peek().after_break) expected("the end of the line");
+  mark(Part::directive, declaration_start_);
   return true;
 }
 
@@ -142,7 +145,7 @@ void Parser::import(bool is_public) {
   const bool is_foreign = result.kind != ImportKind::module;
   result.has_list = is_foreign || at(open_brace);
   if (result.has_list)
-    delimited(open_brace, "`{` and the names to import", [&] {
+    delimited(open_brace, "`{` and the names to import", Part::imported_name, [&] {
       ImportedName& imported = result.names.emplace_back();
       if (at(star)) expected("a name to import", "list each name; there is no wildcard");
       // A header may use one of our reserved words, which `as` then renames.
@@ -213,7 +216,7 @@ void Parser::test_item(FunctionItem& item) {
 
 void Parser::constant_item(ConstantItem& item) {
   item.is_context = advance().kind == identifier;
-  item.value = invalid_from(place_);
+  item.value = implied(arena_.make<Invalid>(), place_);
   item.name = name("a name");
   if (!item.is_context && accept_dot()) item.owner = std::exchange(item.name, member_name());
   if (item.is_context && !at(colon)) expected("`:` and a type", "write `context name: Type = default`");
@@ -223,7 +226,7 @@ void Parser::constant_item(ConstantItem& item) {
 }
 
 void Parser::type_item(TypeItem& item) {
-  item.aliased = finish(make_type(TypeKind::invalid), place_);
+  item.aliased = implied(make_type(TypeKind::invalid), place_);
   item.name = name("the type's name");
   generics(item.generics, item.constraints);
   where_clause(item.constraints);
@@ -277,7 +280,7 @@ void Parser::domain_item(TypeItem& item) {
   item.name = name("the domain's name");
   if (accept(equal)) {
     accept(bar);
-    item.aliased = finish(make_type(TypeKind::invalid), place_);
+    item.aliased = implied(make_type(TypeKind::invalid), place_);
     item.aliased = error_set();
     return;
   }
@@ -291,10 +294,12 @@ void Parser::domain_item(TypeItem& item) {
 }
 
 VariantDeclaration Parser::variant() {
+  const Place start = place_;
   VariantDeclaration result{name("the name of a variant"), {}};
   if (on_line(open_paren))
     expected("`{`", fmt::format("a variant's fields have names: `{} {{ value: Type }}`", result.name.text));
   if (at(open_brace)) result.fields = field_declarations();
+  mark(Part::variant, start);
   return result;
 }
 
@@ -310,9 +315,10 @@ std::vector<FieldDeclaration> Parser::field_declarations() {
         advance();
       }
       const Name field = name("the name of a field");
-      result.push_back({field, finish(make_type(TypeKind::invalid), start)});
+      result.push_back({field, implied(make_type(TypeKind::invalid), start)});
       if (!accept(colon)) expected("`:` and the field's type", "a field is `name: Type`");
       result.back().type = type();
+      mark(Part::field, start);
       if (at(equal)) expected("`,` or `}`", "a field has no default value");
       if (!list_goes_on(open_brace)) break;
     } catch (const Abandon&) {

@@ -202,7 +202,9 @@ Expression* Parser::suffix(Expression* base, Place start) {
   case open_paren: {
     auto* call = arena_.make<Call>();
     call->callee = base;
+    const Place opener = place_;
     delimited(open_paren, "`(`", [&] { call->arguments.push_back(argument()); });
+    mark(Part::arguments, opener);
     return call;
   }
   case open_square: {

@@ -101,7 +101,6 @@ struct File {
   std::deque<TypeItem> types;
   std::deque<FunctionItem> functions;
   std::deque<ConstantItem> constants;
-  std::vector<Span> comments;
   bool damaged = false; ///< some declaration was lost to a syntax error
 };
 

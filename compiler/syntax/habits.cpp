@@ -1,5 +1,6 @@
 // Help for what programmers bring along from C++, Rust, Go and their kin.
 
+#include "syntax/layout.hpp"
 #include "syntax/parser.hpp"
 
 #include <fmt/format.h>
@@ -128,7 +129,7 @@ Expression* Parser::foreign_binding() {
   result->pattern = pattern();
   skip_statement(start, false);
   if (token(place_ - 1).kind == semicolon) --place_;
-  result->value = invalid_from(start);
+  result->value = implied(arena_.make<Invalid>(), start);
   return finish(result, start);
 }
 
@@ -137,14 +138,9 @@ void Parser::reject_increment() {
   const bool is_decrement = at(minus) && at(minus, 1) && glued(1);
   if ((!at(plus_plus) && !is_decrement) || !glued(0)) return;
   const Token& next = peek(is_decrement ? 2 : 1);
-  const auto column = [&](const Token& token) {
-    const std::uint32_t offset = token.span.begin - source_.begin;
-    return offset -
-           *std::prev(std::upper_bound(source_.line_starts.begin(), source_.line_starts.end(), offset));
-  };
-  const bool ends =
-      next.kind == semicolon || is_closer(next.kind) ||
-      (next.after_break && statement_start_ != nowhere && column(next) <= column(token(statement_start_)));
+  const bool ends = next.kind == semicolon || is_closer(next.kind) ||
+                    (next.after_break && statement_start_ != nowhere &&
+                     column_of(next, source_) <= column_of(token(statement_start_), source_));
   if (!ends) return;
   fail(peek().span.to(peek(is_decrement ? 1 : 0).span),
        is_decrement ? "there is no `--` operator" : "`++` joins strings; it does not count",

@@ -9,8 +9,8 @@ namespace collet::syntax {
 
 Tokens lex(const SourceFile& source, Arena& arena, Reporter& reporter);
 
-/// Pairs the brackets and marks the line ends that count. Afterwards the brackets are balanced: the faulty
-/// part of a declaration is reported once and replaced by one invalid token.
+/// Pairs the brackets and marks the line ends that count. Afterwards the brackets are balanced: a block that
+/// lacks its closing brace has got one, and any other faulty part has become one invalid token.
 void pair_brackets(Tokens& tokens, const SourceFile& source, Reporter& reporter);
 
 } // namespace collet::syntax

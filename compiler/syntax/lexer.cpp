@@ -74,7 +74,7 @@ Tokens Lexer::run() {
   const std::size_t size = text_.size();
   while (cursor_ < size) {
     const char byte = peek();
-    if (byte == ' ' || byte == '\t' || byte == '\f') {
+    if (is_space(byte)) {
       ++cursor_;
     } else if (byte == '\n') {
       at_line_start_ = true;
@@ -86,7 +86,7 @@ Tokens Lexer::run() {
     }
   }
   tokens_.lost = tokens_.lost || cursor_ < size;
-  start_ = cursor_;
+  start_ = cursor_ = size;
   push(end_of_file);
   return std::move(tokens_);
 }
@@ -218,13 +218,13 @@ void Lexer::stray_ascii() {
 void Lexer::stray_character() {
   const Character found = first_character(text_.substr(cursor_));
   cursor_ += found.size;
-  const bool is_space = is_white_space(found.value);
-  const bool is_blank = is_space || column_width(found.value) <= 0;
+  const bool is_white = is_white_space(found.value);
+  const bool is_blank = is_white || column_width(found.value) <= 0;
   if (is_blank && start_ < odd_space_reported_until_) return;
   Diagnostic& diagnostic = reporter_.syntax_error(span(start_, cursor_), "found " + describe(found.value) +
                                                                              " outside a string or comment");
   if (is_blank) {
-    diagnostic.help(is_space ? "replace it with an ordinary space" : "delete it");
+    diagnostic.help(is_white ? "replace it with an ordinary space" : "delete it");
     odd_space_reported_until_ = line_end(cursor_);
     return;
   }

@@ -49,7 +49,7 @@ Expression* Parser::word_operand() {
 }
 
 Expression* Parser::literal_operand() {
-  if (at(literal)) return tokens_.literals[advance().payload];
+  if (at(literal)) return mark(tokens_.literals[advance().payload]);
   const Place start = place_;
   auto* boolean = arena_.make<Literal>();
   boolean->literal = LiteralKind::boolean;
@@ -61,7 +61,10 @@ Expression* Parser::parenthesised() {
   const Place start = place_;
   std::vector<Expression*> items;
   delimited(open_paren, "`(`", [&] { items.push_back(expression()); });
-  if (items.size() == 1) return items.front();
+  if (items.size() == 1) {
+    mark(Part::parenthesised, start);
+    return items.front();
+  }
   auto* tuple = arena_.make<Tuple>();
   tuple->items = std::move(items);
   return finish(tuple, start);
@@ -99,12 +102,15 @@ std::vector<Field> Parser::fields() {
 }
 
 Field Parser::field() {
+  const Place start = place_;
   constexpr std::string_view form = "a record is written `Name { field: value }`, with every field";
   if (!is_word(peek().kind)) expected("the name of a field", form);
   const Name label = name("the name of a field");
-  if (accept(colon)) return {label, expression()};
-  if (!at(comma) && !at_group_end() && !at_line_end()) expected("`:`, `,` or `}`", form);
-  return {label, use_of(label)};
+  const bool has_value = accept(colon);
+  if (!has_value && !at(comma) && !at_group_end() && !at_line_end()) expected("`:`, `,` or `}`", form);
+  const Field result{label, has_value ? expression() : use_of(label)};
+  mark(Part::field, start);
+  return result;
 }
 
 Expression* Parser::closure() {

@@ -3,24 +3,16 @@
 #include "syntax/parser.hpp"
 
 #include "base/limits.hpp"
-#include "syntax/lex.hpp"
-#include "syntax/parse.hpp"
 
 #include <fmt/format.h>
 
 namespace collet::syntax {
 
-const File& parse(const SourceFile& source, Arena& arena, Diagnostics& diagnostics) {
-  Reporter reporter(diagnostics);
-  Tokens tokens = lex(source, arena, reporter);
-  pair_brackets(tokens, source, reporter);
-  return Parser(source, std::move(tokens), arena, reporter).file();
-}
-
-Parser::Parser(const SourceFile& source, Tokens tokens, Arena& arena, Reporter& reporter)
+Parser::Parser(const SourceFile& source, Tokens tokens, Arena& arena, Reporter& reporter,
+               std::vector<Mark>* marks)
     : source_(source), bytes_(source.text.data()), tokens_(std::move(tokens)), list_(tokens_.list.data()),
       last_(static_cast<Place>(tokens_.list.size() - 1)), arena_(arena), reporter_(reporter),
-      file_(*arena.make<File>()) {}
+      file_(*arena.make<File>()), marks_(marks) {}
 
 bool Parser::at_literal(LiteralKind kind, Place ahead) const {
   return at(literal, ahead) && tokens_.literals[peek(ahead).payload]->literal == kind;
@@ -108,7 +100,7 @@ Expression* Parser::use_of(Name name) {
   auto* use = arena_.make<NameUse>();
   use->span = name.span;
   use->name = name;
-  return use;
+  return mark(use);
 }
 
 Diagnostic* Parser::complain(Span span, std::string message, std::string_view help) {

@@ -6,6 +6,7 @@
 #include "base/arena.hpp"
 #include "base/sources.hpp"
 #include "syntax/file.hpp"
+#include "syntax/nest.hpp"
 #include "syntax/reporter.hpp"
 #include "syntax/token.hpp"
 
@@ -33,7 +34,8 @@ private:
 
 class Parser {
 public:
-  Parser(const SourceFile& source, Tokens tokens, Arena& arena, Reporter& reporter);
+  /// `marks` is optional: it gets what the concrete tree is made from.
+  Parser(const SourceFile& source, Tokens tokens, Arena& arena, Reporter& reporter, std::vector<Mark>* marks);
   const File& file();
 
 private:
@@ -93,8 +95,31 @@ private:
     while (list_goes_on(opener));
   }
 
+  /// Tells the concrete tree of a construct that was read.
+  template <class T> T* mark(T* node) {
+    if (marks_ != nullptr) marks_->push_back({node, {}});
+    return node;
+  }
+  void mark(Part part, Place start) {
+    if (marks_ != nullptr) marks_->push_back({part, span_from(start)});
+  }
+  /// Like `delimited`, where each element is a `part`.
+  template <class Element>
+  void delimited(TokenKind opener, std::string_view what, Part part, Element element) {
+    delimited(opener, what, [&] {
+      const Place start = place_;
+      element();
+      mark(part, start);
+    });
+  }
+
   /// Gives the node the span from `start` to here.
   template <class T> T* finish(T* node, Place start) {
+    node->span = span_from(start);
+    return mark(node);
+  }
+  /// A node that stands for no text. It gets the same span, but is no part of the concrete tree.
+  template <class T> T* implied(T* node, Place start) {
     node->span = span_from(start);
     return node;
   }
@@ -264,6 +289,7 @@ private:
       try {
         const Override statement(statement_start_, start);
         rule();
+        mark(Part::arm, start);
         end_statement(true);
       } catch (const Abandon&) {
         skip_statement(start, true);
@@ -294,6 +320,7 @@ private:
   Arena& arena_;
   Reporter& reporter_;
   File& file_;
+  std::vector<Mark>* marks_;
 
   static constexpr Place nowhere = ~Place{0};
   Place place_ = 0;

@@ -24,7 +24,7 @@ Pattern* Parser::name_pattern(Name name) {
   Pattern* result = make_pattern(PatternKind::name);
   result->span = name.span;
   result->path = {name};
-  return result;
+  return mark(result);
 }
 
 /// `err A | B` is one outcome with two alternatives, and `err A | ok x` is two outcomes.
@@ -94,7 +94,7 @@ Pattern* Parser::outcome_pattern() {
   const bool is_bare = at(arrow) || at(fat_arrow) || at(bar) || at(comma) || at_group_end() || at(word_if) ||
                        (at_word("where") && !at(arrow, 1));
   const bool has_braces = at(open_brace);
-  Pattern* part = is_bare      ? finish(make_pattern(PatternKind::wildcard), start)
+  Pattern* part = is_bare      ? implied(make_pattern(PatternKind::wildcard), start)
                   : has_braces ? single_pattern()
                                : pattern(true);
   if (has_braces && part->field_names.size() == 1 &&
@@ -109,7 +109,7 @@ Pattern* Parser::outcome_pattern() {
 
 Pattern* Parser::record_pattern(Pattern* pattern, Place start) {
   pattern->kind = PatternKind::record;
-  delimited(open_brace, "`{`", [&] {
+  delimited(open_brace, "`{`", Part::field, [&] {
     if (pattern->has_rest) expected("`}`", "`..` comes last");
     pattern->has_rest = accept(dot_dot);
     if (pattern->has_rest) return;
@@ -124,7 +124,9 @@ Pattern* Parser::tuple_pattern() {
   const Place start = place_;
   Pattern* tuple = make_pattern(PatternKind::tuple);
   delimited(open_paren, "`(`", [&] { tuple->parts.push_back(pattern()); });
-  return tuple->parts.size() == 1 ? tuple->parts.front() : finish(tuple, start);
+  if (tuple->parts.size() != 1) return finish(tuple, start);
+  mark(Part::parenthesised, start);
+  return tuple->parts.front();
 }
 
 Pattern* Parser::array_pattern() {
@@ -181,7 +183,7 @@ Expression* Parser::path_expression(const Path& path) {
     member->base = result;
     member->name = path[index];
     member->span = result->span.to(path[index].span);
-    result = member;
+    result = mark(member);
   }
   return result;
 }

@@ -3,6 +3,7 @@
 namespace collet::syntax {
 
 void Parser::generics(std::vector<Name>& names, std::vector<Constraint>& constraints) {
+  const Place start = place_;
   if (!accept(less)) return;
   do {
     if ((at_word("typename") || at_word("class")) && at(identifier, 1))
@@ -12,9 +13,11 @@ void Parser::generics(std::vector<Name>& names, std::vector<Constraint>& constra
   } while (accept(comma) && !at(greater));
   if (!accept(greater))
     expected("`,` or `>`", at(plus) ? "list constraints one by one: `where T is Copy, T is Ord`" : "");
+  mark(Part::generics, start);
 }
 
 bool Parser::where_clause(std::vector<Constraint>& constraints) {
+  const Place start = place_;
   if (!accept_word("where")) return false;
   do {
     const Name parameter = name("a type parameter");
@@ -23,13 +26,16 @@ bool Parser::where_clause(std::vector<Constraint>& constraints) {
     if (at(plus) || at(ampersand))
       expected("`,`", "list constraints one by one: `where T is Copy, T is Ord`");
   } while (accept(comma) && at(identifier) && (at_word("is", 1) || at(colon, 1)));
+  mark(Part::clause, start);
   return true;
 }
 
 /// `item` is null for a closure.
 void Parser::signature(Signature& signature, FunctionItem* item) {
+  const Place start = place_;
   delimited(open_paren, "`(` and the parameters",
             [&] { signature.parameters.push_back(parameter(item == nullptr)); });
+  mark(Part::parameters, start);
   if (accept(arrow)) signature.result = type();
   clauses(signature, item);
 }
@@ -52,6 +58,7 @@ Mode Parser::mode() {
 }
 
 Parameter Parser::parameter(bool type_optional) {
+  const Place start = place_;
   Parameter result;
   result.mode = at(colon, 1) ? Mode::value : mode();
   if (at_word("mut") && at(identifier, 1))
@@ -65,24 +72,28 @@ Parameter Parser::parameter(bool type_optional) {
   } else if (!type_optional && result.name.text != "self") {
     expected("`:` and the parameter's type", "a parameter is `name: Type`");
   }
+  mark(Part::parameter, start);
   return result;
 }
 
 bool Parser::capability_clause(Signature& signature) {
+  const Place start = place_;
   if (!accept(word_with)) return false;
   if (!at_word("cap")) expected("`cap`", "write `with cap io: Io`");
   do {
     signature.parameters.push_back(parameter(false));
     signature.parameters.back().mode = Mode::capability;
   } while (accept(comma) && at(identifier) && (at_word("cap") || at(colon, 1)));
+  mark(Part::clause, start);
   return true;
 }
 
 bool Parser::error_clause(Effects& effects) {
   // Where a declaration may end, `error` on a new line starts the next one.
   if (!at_word("error") || at(colon, 1) || (peek().after_break && !in_signature_)) return false;
-  advance();
+  const Place start = place_++;
   effects.errors.push_back(error_set());
+  mark(Part::clause, start);
   return true;
 }
 
@@ -98,6 +109,7 @@ bool Parser::effects_clause(Effects& effects) {
   }
   effects.span = effects.written ? effects.span.to(span_from(start)) : span_from(start);
   effects.written = true;
+  mark(Part::clause, start);
   return true;
 }
 

@@ -30,7 +30,7 @@ Expression* Parser::statement_in_block() {
   // The names are kept, so that their uses are no further errors.
   auto* kept = result != nullptr ? &result->as<Binding>() : unfinished_binding_;
   if (kept == nullptr || kept->span.begin != token(start).span.begin) return invalid_from(start);
-  kept->value = invalid_from(start);
+  kept->value = implied(arena_.make<Invalid>(), start);
   kept->otherwise = nullptr;
   return finish(kept, start);
 }

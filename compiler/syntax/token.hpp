@@ -109,6 +109,7 @@ struct Tokens {
   bool lost = false; ///< tokens that may hold declarations were dropped
 };
 
+inline bool is_space(char byte) { return byte == ' ' || byte == '\t' || byte == '\f'; }
 inline bool is_reserved(TokenKind kind) { return kind >= TokenKind::word_as && kind <= TokenKind::word_with; }
 inline bool is_word(TokenKind kind) { return kind == TokenKind::identifier || is_reserved(kind); }
 inline bool is_opener(TokenKind kind) {

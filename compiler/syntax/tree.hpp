@@ -1,7 +1,8 @@
 #pragma once
 
-// The syntax tree. Pointers are never null unless marked optional: where parsing fails, the parser reports it
-// and leaves an `invalid` node, which later stages pass over in silence.
+// The abstract syntax tree; concrete.hpp has the rest of the text. Pointers are never null unless marked
+// optional: where parsing fails, the parser reports it and leaves an `invalid` node, which later stages pass
+// over in silence.
 
 #include "base/node.hpp"
 #include "base/span.hpp"
@@ -216,7 +217,7 @@ struct Binary : ExpressionOf<Kind::binary> {
   Expression* right = nullptr;
 };
 
-/// `()` or `(a, b, …)`. Parentheses around one expression leave no node.
+/// `()` or `(a, b, …)`. Parentheses around one expression leave no node in this tree.
 struct Tuple : ExpressionOf<Kind::tuple> {
   std::vector<Expression*> items;
 };

@@ -68,7 +68,12 @@ Type* Parser::parenthesised_type() {
     result->arguments.push_back(error_set());
     result->arguments.back()->mode = passed;
   });
-  if (!is_function) return result->arguments.size() == 1 ? result->arguments.front() : finish(result, start);
+  if (!is_function && result->arguments.size() == 1) {
+    mark(Part::parenthesised, start);
+    return result->arguments.front();
+  }
+  if (!is_function) return finish(result, start);
+  mark(Part::parameters, start);
   advance();
   result->result = type();
   Effects effects;
@@ -85,7 +90,7 @@ Type* Parser::record_type() {
   const Override wraps(in_signature_, false);
   Type* record = make_type(TypeKind::record);
   if (!opens_bare_record() && !at(close_brace, 1)) expected("a type");
-  delimited(open_brace, "`{`", [&] {
+  delimited(open_brace, "`{`", Part::field, [&] {
     record->field_names.push_back(name("the name of a field"));
     expect(colon, "`:` and the field's type");
     record->arguments.push_back(type());
@@ -112,10 +117,11 @@ Type* Parser::type_argument() {
 
 std::vector<Type*> Parser::type_arguments() {
   std::vector<Type*> arguments;
-  advance();
+  const Place start = place_++;
   do arguments.push_back(type_argument());
   while (accept(comma) && !at(greater));
   expect(greater, "`,` or `>`");
+  mark(Part::type_arguments, start);
   return arguments;
 }
 
@@ -129,10 +135,12 @@ std::optional<std::vector<Type*>> Parser::try_type_arguments() {
   const bool is_followed = next.kind == dot || next.kind == colon_colon ||
                            (!next.after_break && (next.kind == open_paren || next.kind == open_brace));
   if (!is_followed) return std::nullopt;
+  const std::size_t marks_before = marks_ != nullptr ? marks_->size() : 0;
   try {
     const Override speculation(speculating_, true);
     return type_arguments();
   } catch (const Abandon&) {
+    if (marks_ != nullptr) marks_->resize(marks_before);
     speculation_failed_ = std::exchange(place_, start);
     return std::nullopt;
   }
