@@ -1,6 +1,7 @@
 // What one job costs, measured on the runtime itself. Each benchmark's loop runs inside a task on one worker.
 
 #include "collet/detail/jobs.hpp"
+#include "collet/detail/supervision.hpp"
 
 #include <benchmark/benchmark.h>
 

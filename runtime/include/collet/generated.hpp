@@ -7,6 +7,7 @@
 #include "collet/detail/io.hpp"
 #include "collet/detail/jobs.hpp"
 #include "collet/detail/lowering.hpp"
+#include "collet/detail/supervision.hpp"
 #include "collet/detail/values.hpp"
 
 #endif

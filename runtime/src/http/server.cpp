@@ -1,5 +1,5 @@
 // The server's connections. The tasks that run them are in std/http.fe.
-#include "collet/detail/supervision/log.hpp"
+#include "collet/detail/jobs/log.hpp"
 #include "http/response_head.hpp"
 #include "io/stream.hpp"
 

@@ -30,6 +30,8 @@ public:
       if (!child->traits.spared && chosen(child->traits)) cancel_job(*child, reason);
   }
 
+  bool has_woken() const { return first_woken_ != nullptr; }
+
   // For `walk_zones`.
   bool enter(Zone& zone);
   bool enter(Job& job);

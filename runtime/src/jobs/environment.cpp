@@ -38,17 +38,14 @@ std::vector<ContextValue*> visible_context(Environment* environment) {
   return values;
 }
 
-bool offer_event(Environment* environment, const Event& event) {
-  bool heard = false;
-  for (; environment != nullptr; environment = environment->outer)
-    if (environment->listens_for(event.kind()) && environment->offer(event)) heard = true;
-  return heard;
+bool is_heard(Environment* environment, EventKind kind) {
+  while (environment != nullptr && !environment->listens_for(kind)) environment = environment->outer;
+  return environment != nullptr;
 }
 
-bool offer_log(Environment* environment, LogLevel level, const String& message) {
-  while (environment != nullptr && !environment->listens_for(&event_tag<events::Log>))
-    environment = environment->outer;
-  return environment != nullptr && offer_event(environment, Event::make(events::Log{level, message}));
+void offer_event(Environment* environment, const Event& event, const HeldLogLine& line) {
+  for (; environment != nullptr; environment = environment->outer)
+    if (environment->listens_for(event.kind())) environment->offer(event, line);
 }
 
 } // namespace collet::detail

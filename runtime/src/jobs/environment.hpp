@@ -1,8 +1,9 @@
 // What a task inherits from where it was started: context values and event listeners.
 #pragma once
 
-#include "collet/detail/supervision/context.hpp"
-#include "collet/detail/supervision/events.hpp"
+#include "collet/detail/jobs/context_value.hpp"
+#include "collet/detail/jobs/event.hpp"
+#include "jobs/log_line.hpp"
 
 #include <vector>
 
@@ -19,8 +20,8 @@ public:
 
   virtual ContextValue* value() { return nullptr; }
   virtual bool listens_for(EventKind) const { return false; }
-  /// Queues an event that it listens for, without waiting. False if it is too late for that.
-  virtual bool offer(const Event&) { return false; }
+  /// Queues an event that it listens for, without waiting, unless it is too late for that.
+  virtual void offer(const Event&, const HeldLogLine&) {}
   /// No task is left that could emit to it.
   virtual void seal() {}
 
@@ -47,8 +48,7 @@ void pop_environment(Environment*& chain) noexcept;
 /// The values that no inner one of the same name hides, outermost first.
 std::vector<ContextValue*> visible_context(Environment* environment);
 
-/// Each tells whether anybody listened.
-bool offer_event(Environment* environment, const Event& event);
-bool offer_log(Environment* environment, LogLevel level, const String& message);
+bool is_heard(Environment* environment, EventKind kind);
+void offer_event(Environment* environment, const Event& event, const HeldLogLine& line = {});
 
 } // namespace collet::detail

@@ -30,7 +30,7 @@ void weaken_claim(Job& job, Claim claim) {
     if (claim != Claim::none || !is_only_logged(scope, job)) return;
     unlist_failure(scope, job);
   }
-  if (!job.failure_seen.load(Order::acquire)) log_unjoined_failure(job);
+  if (!job.outcome_seen.load(Order::acquire)) log_unjoined_failure(job);
 }
 
 /// In `h.cancel(); h.join()` the task may fail just before the join, which cancels the block, or during

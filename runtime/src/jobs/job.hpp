@@ -57,6 +57,8 @@ struct JobStanding {
   bool listed : 1 = false;
   /// Its failure has ended or cancelled the block, and so must leave the scope.
   bool raised : 1 = false;
+  /// The log has told that its failure cancels new tasks.
+  bool warned_of : 1 = false;
 };
 
 /// Written only by the task itself.
@@ -105,8 +107,8 @@ struct alignas(16) Job {
   /// Never `Cancelling`, which `state_of` derives. It ends under the lock of the scope's owner.
   AtomicCell<TaskState> state{};
   AtomicCell<CancelReason> cancellation{};
-  /// A `wait` has handed its failure to the program.
-  AtomicCell<bool> failure_seen{};
+  /// A `wait` has handed its value or its failure to the program.
+  AtomicCell<bool> outcome_seen{};
   /// Only the holder of its handle uses this.
   bool handle_cancelled = false;
   /// It is not `internal`, and there is no observer.

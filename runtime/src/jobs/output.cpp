@@ -39,7 +39,7 @@ void append_indented(StringBuilder& line, const String& text) {
   }
 }
 
-void write_log_line(Job* job, LogLevel level, const String& message) {
+String text_of_line(Job* job, LogLevel level, const String& message) {
   StringBuilder entry;
   entry.append(format("{}: ", level_words[static_cast<usize>(level)]));
   if (job != nullptr) {
@@ -53,7 +53,7 @@ void write_log_line(Job* job, LogLevel level, const String& message) {
   StringBuilder line;
   append_indented(line, entry.finish());
   line.push('\n');
-  write_error(line.finish());
+  return line.finish();
 }
 
 } // namespace
@@ -109,10 +109,16 @@ const char* name_of(const LogLevel& level) {
   return names[static_cast<usize>(level)];
 }
 
+LogLine::~LogLine() {
+  if (!delivered_.load(Order::relaxed)) write_error(text_);
+}
+
 void log(const LogLevel& level, const String& message) {
   Job* job = current_job_if_any();
-  const bool heard = job != nullptr && offer_log(job->environment, level, message);
-  if (!heard && level >= lowest_level()) write_log_line(job, level, message);
+  HeldLogLine line;
+  if (level >= lowest_level()) line = std::make_shared<LogLine>(text_of_line(job, level, message));
+  if (job != nullptr && is_heard(job->environment, &event_tag<events::Log>))
+    offer_event(job->environment, Event::make(events::Log{level, message}), line);
 }
 
 void log_failure(const char* circumstance, const Error& failure) {

@@ -1,7 +1,7 @@
 // What the runtime itself writes.
 #pragma once
 
-#include "collet/detail/supervision/log.hpp"
+#include "collet/detail/jobs/log.hpp"
 
 #include <optional>
 #include <string_view>

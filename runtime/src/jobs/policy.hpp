@@ -31,6 +31,11 @@ inline void cancel_block(ScopeZone& scope, Job& failed, Canceller& canceller) {
   canceller.cancel_zone(scope, CancelReason::Failure);
 }
 
+/// Whether the failure cancels the scope's tasks, while the block goes on because it holds the handle.
+inline bool is_left_to_join(const ScopeZone& scope, const Job& failed) {
+  return is_fatal(scope, failed) && !failed.standing.raised;
+}
+
 /// Once a closing scope has no more work of its own, stops its background tasks and then its listener.
 void wind_down(ScopeZone& scope, Canceller& canceller);
 

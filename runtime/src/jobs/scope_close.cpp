@@ -34,7 +34,7 @@ std::vector<JobReference> take_failures(ScopeZone& scope) {
     job->standing.listed = false;
     JobReference reference(job);
     const bool must_leave = job->standing.raised || is_fatal(scope, *job);
-    if (!must_leave && job->failure_seen.load(Order::acquire)) continue;
+    if (!must_leave && job->outcome_seen.load(Order::acquire)) continue;
     if (goes_to_log(scope, *job))
       log_unjoined_failure(*job);
     else

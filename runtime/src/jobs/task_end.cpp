@@ -23,13 +23,12 @@ Counter counter_for(TaskState state) {
   return state == TaskState::Failed ? Counter::failed : Counter::cancelled;
 }
 
-void note_spawn_site(Job& job) {
-  if (job.traits.internal || job.traits.detached || job.site == nullptr) return;
-  Error& error = outcome_of(job).error;
+Error with_spawn_site(const Error& error, const Job& job) {
+  if (job.traits.internal || job.traits.detached || job.site == nullptr) return error;
   const String name = name_of(job);
   const String task = name.is_empty() ? String("the task") : format("task \"{}\"", name);
   const char* relation = job.notes.failed_by_dependency ? "needed by" : "in";
-  error = error.with_note(format("{} {} spawned at {}", relation, task, job.site));
+  return error.with_note(format("{} {} spawned at {}", relation, task, job.site));
 }
 
 // The next five need the lock of the scope's owner.
@@ -142,8 +141,13 @@ Published publish(Job& job, TaskState state, bool keeps_failure, Canceller& canc
 
 [[gnu::noinline]] void end_in_any_way(Job& job) {
   const TaskState state = final_state(job);
-  if (state == TaskState::Failed) note_spawn_site(job);
+  if (state == TaskState::Failed) outcome_of(job).error = with_spawn_site(outcome_of(job).error, job);
   const bool keeps_failure = state == TaskState::Failed && !job.traits.detached && !log_if_unjoinable(job);
+  if (job.environment != nullptr && job.type->destroy_value != nullptr) {
+    // While the task's listeners can still hear of an error in it.
+    const Locked guard(job.scope->owner->lock);
+    drop_unclaimed_value(job);
+  }
   Executor& executor = *this_executor;
   count(executor, job, counter_for(state));
   announce(job, state);
@@ -206,6 +210,12 @@ bool has_consequences(const ScopeZone& scope, const Job& job) {
 } // namespace
 
 void log_unjoined_failure(Job& job) { log_failure("a task failed", outcome_of(job).error); }
+
+void log_unread_error(Job& job, const Error& error) noexcept {
+  if (job.traits.detached || job.outcome_seen.load(Order::acquire) || error.plain().is<errors::Cancelled>())
+    return;
+  log_failure("nobody read a task's error", with_spawn_site(error, job));
+}
 
 void wind_down(ScopeZone& scope, Canceller& canceller) {
   if (scope.foreground != 0) return;

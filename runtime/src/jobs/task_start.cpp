@@ -1,6 +1,8 @@
 // The start of a task.
-#include "jobs/cancel.hpp"
+#include "collet/detail/values/format.hpp"
 #include "jobs/environment.hpp"
+#include "jobs/output.hpp"
+#include "jobs/policy.hpp"
 
 namespace collet::detail {
 namespace {
@@ -41,17 +43,46 @@ bool may_start_cancelled(const ScopeZone& scope) {
          scope.winner != nullptr;
 }
 
+/// Nothing else would show why a task without a handle never ran. Only the owner starts such tasks, and its
+/// handle keeps the failed one.
+[[gnu::noinline]] void warn_of_held_failures(ScopeZone& scope, const Job& started) {
+  Vec<Job*> held;
+  {
+    const Locked guard(scope.owner->lock);
+    if (started.standing.claim == Claim::held || !failure_cancels(started.traits)) return;
+    if (scope.fatal_failures == 0 || started.standing.cancelled_from_outside ||
+        scope.own.load(Order::relaxed) != not_cancelled)
+      return;
+    // Failures are listed in order, so those that were told of come first.
+    for (Job* failed = scope.failures.last; failed != nullptr && !failed->standing.warned_of;
+         failed = failed->previous) {
+      failed->standing.warned_of = true;
+      if (is_left_to_join(scope, *failed)) held.push(failed);
+    }
+  }
+  for (usize index = held.len(); index-- > 0;)
+    log(LogLevel::Error,
+        format("a task failed and is not joined yet, so new tasks start cancelled, such as the one at {}: {}",
+               started.site, outcome_of(*held.slot(index)).error.describe()));
+}
+
 [[gnu::always_inline]] inline void link(ScopeZone& scope, Job& job, JobTraits traits, CancelReason reason) {
   job.scope = &scope;
   job.zone = &scope;
-  const Locked guard(scope.owner->lock);
-  if (reason != not_cancelled || may_start_cancelled(scope)) [[unlikely]]
-    cancel_from_the_start(scope, job, reason);
-  job.order = scope.spawned++;
-  append(scope.children, job);
-  if (traits.internal) return;
-  ++scope.tasks;
-  if (!traits.background) ++scope.foreground;
+  bool is_unusual = false;
+  {
+    const Locked guard(scope.owner->lock);
+    is_unusual = reason != not_cancelled || may_start_cancelled(scope);
+    if (is_unusual) [[unlikely]]
+      cancel_from_the_start(scope, job, reason);
+    job.order = scope.spawned++;
+    append(scope.children, job);
+    if (traits.internal) return;
+    ++scope.tasks;
+    if (!traits.background) ++scope.foreground;
+  }
+  if (is_unusual) [[unlikely]]
+    warn_of_held_failures(scope, job);
 }
 
 void count_and_link(ScopeZone& scope, Job& job, CancelReason reason) {

@@ -58,7 +58,7 @@ Error SharedWaitBase::finish() {
   if (watcher_.waker) unwatch(job(), watcher_);
   if (wait_.end() == Wait::cancelled) return Error::make(errors::Cancelled{});
   Error error = join_error(job(), true);
-  if (error) job().failure_seen.store(true, Order::release);
+  job().outcome_seen.store(true, Order::release);
   return error;
 }
 

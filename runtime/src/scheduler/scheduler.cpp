@@ -104,7 +104,7 @@ void Scheduler::wake_watcher() {
 }
 
 void Scheduler::watch(i64 longest, bool last_awake) {
-  if (last_awake && is_quiet() && !has_queued_tasks() && crew_.is_watcher_alone()) on_deadlock();
+  if (last_awake && is_quiet() && !has_queued_tasks() && crew_.is_watcher_alone() && on_deadlock()) return;
   // A timer that is armed from now on is either found below, or wakes the poller.
   i64 unset = never;
   watched_until_.store(unset, Order::relaxed);

@@ -16,8 +16,9 @@ public:
   /// `stop` must have been called.
   virtual ~Scheduler();
 
-  /// Every task is blocked, and no timer or I/O is pending. If this returns, the workers go on sleeping.
-  virtual void on_deadlock() {}
+  /// Every task is blocked, and no timer or I/O is pending. True if this has woken a task; else the workers
+  /// go on sleeping.
+  virtual bool on_deadlock() { return false; }
   /// These run on each worker's thread, around all its work.
   virtual void on_thread_start() {}
   virtual void on_thread_end() {}

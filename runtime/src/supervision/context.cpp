@@ -1,3 +1,5 @@
+#include "collet/detail/supervision/context.hpp"
+
 #include "collet/detail/values/hooks.hpp"
 #include "jobs/environment.hpp"
 

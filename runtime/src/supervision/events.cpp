@@ -20,6 +20,9 @@ void raise_in(ScopeZone& scope, const Error& error, Site site) {
   schedule(job);
 }
 
+/// Out of line, so that a coroutine may call it.
+[[gnu::noinline]] Job& running_job() { return current_job(); }
+
 struct Turn {
   Wait wait;
 
@@ -83,13 +86,15 @@ bool EventListener::listens_for(EventKind kind) const {
   return std::ranges::find(kinds_, kind) != kinds_.end();
 }
 
-bool EventListener::offer(const Event& event) {
+void EventListener::offer(const Event& event, const HeldLogLine& line) {
   const std::lock_guard guard(mutex_);
-  if (sealed_) return false;
-  if (is_idle() && sinks_.front()->try_deliver(event)) return true;
-  queue_.push_back(event);
+  if (sealed_) return;
+  if (is_idle() && sinks_.front()->try_deliver(event)) {
+    if (line) line->note_delivery();
+    return;
+  }
+  queue_.push_back({event, line});
   wake_courier();
-  return true;
 }
 
 void EventListener::seal() {
@@ -111,10 +116,10 @@ void EventListener::wake_courier() {
 }
 
 /// An emitter whose wait was cancelled removes its own entry; this removes those that it wakes.
-std::optional<Event> EventListener::take() {
+std::optional<EventListener::Parcel> EventListener::take() {
   const std::lock_guard guard(mutex_);
   if (queue_.empty()) return std::nullopt;
-  std::optional<Event> event(queue_.front());
+  std::optional<Parcel> parcel(queue_.front());
   queue_.pop_front();
   courier_is_busy_ = true;
   if (queue_.size() <= longest_backlog / 2) {
@@ -124,7 +129,7 @@ std::optional<Event> EventListener::take() {
       return claimed;
     });
   }
-  return event;
+  return parcel;
 }
 
 void EventListener::start_courier(ScopeZone& scope, Site site, JobTraits traits) {
@@ -139,15 +144,21 @@ void EventListener::start_courier(ScopeZone& scope, Site site, JobTraits traits)
 }
 
 Async<Unit> EventListener::run_courier(ScopeZone& scope, Site site) {
+  Job& courier = running_job();
   for (bool delivering = true;;) {
     Arrival arrival{*this, site};
     co_await arrival;
-    const std::optional<Event> event = take();
-    if (!event) break;
+    const std::optional<Parcel> parcel = take();
+    if (!parcel) break;
     for (const auto& sink : sinks_) {
-      if (!delivering || sink->kind() != event->kind()) continue;
-      Async<Unit> delivery = sink->deliver(*event, site);
+      if (!delivering || sink->kind() != parcel->event.kind()) continue;
+      // A handler may meet its cancellation as an `err Cancelled`, and then end as if all was well.
+      const bool was_cut_short = courier.notes.saw_cancellation;
+      courier.notes.saw_cancellation = false;
+      Async<Unit> delivery = sink->deliver(parcel->event, site);
       const Result<Unit> delivered = co_await delivery.at(site);
+      if (parcel->line && delivered.is_ok() && !courier.notes.saw_cancellation) parcel->line->note_delivery();
+      courier.notes.saw_cancellation = courier.notes.saw_cancellation || was_cut_short;
       if (delivered.is_ok() || delivered.error.is_unwind()) continue;
       raise_in(scope, delivered.error, site);
       delivering = scope.policy != Policy::fail_fast;

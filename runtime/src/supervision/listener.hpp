@@ -1,6 +1,7 @@
 // A place in the task tree where events are received.
 #pragma once
 
+#include "collet/detail/supervision/events.hpp"
 #include "jobs/environment.hpp"
 #include "jobs/job.hpp"
 
@@ -24,7 +25,7 @@ public:
   void start_courier(ScopeZone& scope, Site site, JobTraits traits);
 
   bool listens_for(EventKind kind) const override;
-  bool offer(const Event& event) override;
+  void offer(const Event& event, const HeldLogLine& line) override;
   void seal() override;
   /// Seals a stream, and closes its channel at once unless events are still on their way.
   void end_stream();
@@ -34,9 +35,13 @@ public:
 
 private:
   struct Arrival;
+  struct Parcel {
+    Event event;
+    HeldLogLine line;
+  };
 
   Async<Unit> run_courier(ScopeZone& scope, Site site);
-  std::optional<Event> take();
+  std::optional<Parcel> take();
   void wake_courier();
   bool is_idle() const { return queue_.empty() && !courier_is_busy_; }
 
@@ -46,7 +51,7 @@ private:
   std::vector<EventKind> kinds_;
 
   std::mutex mutex_;
-  std::deque<Event> queue_;
+  std::deque<Parcel> queue_;
   /// The tasks that wait for room.
   std::list<Waker> emitters_;
   Waker courier_;

@@ -4,6 +4,7 @@
 #include "collet/detail/values/hooks.hpp"
 #include "jobs/output.hpp"
 #include "supervision/configuration.hpp"
+#include "supervision/deadlock.hpp"
 #include "supervision/signals.hpp"
 #include "supervision/task_dump.hpp"
 #include "supervision/trace.hpp"
@@ -28,7 +29,7 @@ public:
 private:
   struct MainTask;
 
-  void on_deadlock() override;
+  bool on_deadlock() override;
   void on_thread_start() override { guard_this_stack(); }
   void on_thread_end() override { unguard_this_stack(); }
   void on_news(u32 news) override;
@@ -84,10 +85,12 @@ void Program::on_news(u32 news) {
   flush_output();
 }
 
-void Program::on_deadlock() {
-  if (main_ended_.load(Order::acquire)) return;
+bool Program::on_deadlock() {
+  if (main_ended_.load(Order::acquire)) return false;
+  const std::optional<String> headline = resolve_deadlock(*this);
+  if (!headline) return true;
   flush_output();
-  write_error(concat("deadlock: every task is blocked, and no timer or I/O is pending\n", dump_tasks(*this)));
+  write_error(format("{}\n{}", *headline, dump_tasks(*this)));
   finish_reports();
   abort_program("", deadlock_status);
 }

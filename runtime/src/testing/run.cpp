@@ -4,6 +4,7 @@
 #include "collet/detail/values/format.hpp"
 #include "collet/detail/values/hooks.hpp"
 #include "jobs/output.hpp"
+#include "supervision/deadlock.hpp"
 #include "supervision/signals.hpp"
 #include "supervision/task_dump.hpp"
 #include "testing/director.hpp"
@@ -72,9 +73,10 @@ private:
   struct Engine final : EngineState {
     Engine(Run& owner, const Settings& settings) : EngineState(settings), run(owner) {}
 
-    void on_deadlock() override {
-      if (!run.test_ended_.load(Order::acquire))
-        run.break_off("deadlock: every task is blocked, and no timer or I/O is pending");
+    bool on_deadlock() override {
+      if (run.test_ended_.load(Order::acquire)) return false;
+      if (const std::optional<String> headline = resolve_deadlock(*this)) run.break_off(*headline);
+      return true;
     }
     void on_thread_start() override { guard_this_stack(); }
     void on_thread_end() override { unguard_this_stack(); }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "collet/detail/jobs.hpp"
+#include "collet/detail/supervision.hpp"
 #include "collet/detail/values.hpp"
 #include "support/run.hpp"
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "collet/detail/jobs.hpp"
+#include "collet/detail/supervision.hpp"
 
 #include <gtest/gtest.h>
 

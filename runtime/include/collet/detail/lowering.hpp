@@ -2,6 +2,7 @@
 #pragma once
 
 #include "collet/detail/jobs.hpp"
+#include "collet/detail/supervision.hpp"
 #include "collet/detail/values.hpp"
 
 // These warnings judge the Collet program, not its translation: it may compare an unsigned number with zero,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "collet/detail/jobs.hpp"
+#include "collet/detail/supervision.hpp"
 #include "collet/runtime.hpp"
 
 #include <stop_token>

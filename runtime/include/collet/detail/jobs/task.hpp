@@ -29,12 +29,20 @@ struct OutcomeType {
   void (*destroy_value)(Job& job);
 };
 
+/// A value that is read is moved out of the record. So an error that is dropped with it was never read.
+void log_unread_error(Job& job, const Error& error) noexcept;
+template <class T> void destroy_task_value(Job&, T& value) { value.~T(); }
+template <class T> void destroy_task_value(Job& job, Result<T>& value) {
+  if (value.error) log_unread_error(job, value.error);
+  value.~Result();
+}
+
 template <class T> constexpr OutcomeType describe_outcome() {
   if constexpr (std::is_trivially_copyable_v<T>)
     return {sizeof(OutcomeOf<T>), nullptr, nullptr};
   else
     return {sizeof(OutcomeOf<T>), [](Job& job) { new (&value_of<T>(job)) T(); },
-            [](Job& job) { value_of<T>(job).~T(); }};
+            [](Job& job) { destroy_task_value(job, value_of<T>(job)); }};
 }
 template <class T> inline constexpr OutcomeType outcome_type = describe_outcome<T>();
 

@@ -1,6 +1,7 @@
 // Values that a block binds for all that runs inside it.
 #pragma once
 
+#include "collet/detail/jobs/context_value.hpp"
 #include "collet/detail/jobs/spin_lock.hpp"
 #include "collet/detail/values/maybe.hpp"
 
@@ -9,23 +10,6 @@ namespace collet::detail {
 /// A declared context variable. Its address is its identity.
 template <class T> struct ContextKey {
   const char* name;
-};
-
-class ContextValue {
-public:
-  /// `key` is null for a value that only shows in errors and logs.
-  ContextValue(const char* name, const void* key) noexcept : name_(name), key_(key) {}
-  ContextValue(const ContextValue&) = delete;
-  ContextValue& operator=(const ContextValue&) = delete;
-  virtual ~ContextValue() = default;
-
-  const char* name() const { return name_; }
-  const void* key() const { return key_; }
-  virtual String text() = 0;
-
-private:
-  const char* name_;
-  const void* key_;
 };
 
 template <class T> class ContextValueOf final : public ContextValue {

@@ -1,75 +1,10 @@
 // Events, which travel up the task tree to handlers and streams.
 #pragma once
 
+#include "collet/detail/jobs/event.hpp"
 #include "collet/detail/jobs/scope.hpp"
-#include "collet/detail/supervision/log.hpp"
-#include "collet/detail/values/errors.hpp"
 
 namespace collet::detail {
-
-struct EventSource {
-  u64 id{};
-  String name{};
-
-  template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&... self) {
-    visitor.record("EventSource");
-    visitor.field("id", self.id...);
-    visitor.field("name", self.name...);
-  }
-};
-
-namespace events {
-
-struct TaskChanged {
-  TaskState state{};
-  EventSource source{};
-
-  template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&... self) {
-    visitor.record("TaskChanged");
-    visitor.field("state", self.state...);
-  }
-};
-
-struct Log {
-  LogLevel level{};
-  String message{};
-  EventSource source{};
-
-  template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&... self) {
-    visitor.record("Log");
-    visitor.field("level", self.level...);
-    visitor.field("message", self.message...);
-  }
-};
-
-} // namespace events
-
-/// The identity of an event type.
-using EventKind = const void*;
-template <class E> inline char event_tag = 0;
-
-/// An immutable event of any type, which several listeners may hold.
-class Event {
-public:
-  template <class E> static Event make(E event) {
-    event.source = {current_task_id(), current_task_name()};
-    return Event(&event_tag<E>, &CountedValue<E>::make(std::move(event))->counted);
-  }
-  Event(const Event& other) noexcept : kind_(other.kind_), owner_(other.owner_) { owner_->retain(); }
-  Event& operator=(const Event&) = delete;
-  ~Event() { owner_->release(); }
-
-  EventKind kind() const { return kind_; }
-  template <class E> const E& as() const {
-    return static_cast<const CountedValue<E>*>(static_cast<const void*>(owner_))->value;
-  }
-
-private:
-  Event(EventKind kind, Counted* owner) noexcept : kind_(kind), owner_(owner) {}
-
-  EventKind kind_;
-  Counted* owner_;
-};
 
 /// Where the events of one type end up.
 class EventSink {
@@ -80,6 +15,7 @@ public:
   virtual ~EventSink() = default;
 
   EventKind kind() const { return kind_; }
+  /// It unwinds if the event did not get through.
   virtual Async<Unit> deliver(const Event& event, Site site) = 0;
   /// Delivers it if that takes no wait and runs none of the program's code.
   virtual bool try_deliver(const Event&) { return false; }
@@ -106,7 +42,8 @@ public:
   /// Once cancelled, a stream still passes on what fits. Events for a closed receiver are dropped.
   Async<Unit> deliver(const Event& event, Site site) override {
     if (!try_deliver(event)) {
-      [[maybe_unused]] const Result<Unit> sent = co_await sender_.send(event.as<E>(), site);
+      const Result<Unit> sent = co_await sender_.send(event.as<E>(), site);
+      if (!sent.is_ok()) co_return fail(Error::unwind());
     }
     co_return Result<Unit>{};
   }
