@@ -315,7 +315,7 @@ private:
     if (primary && primary != exit) diagnostic.label(loss.span, std::string(describe_loss(loss.loss)));
     if (!is_never && origin != span)
       diagnostic.label(origin, is_linear ? "the value comes from here" : "the handle comes from here");
-    diagnostic.help(std::string(is_linear ? linear_help(loss, exit) : handle_help(subject)));
+    diagnostic.help(std::string(is_linear ? linear_help(loss, exit ? exit : primary) : handle_help(subject)));
   }
 
   [[nodiscard]] std::string_view handle_help(const Slot& handle) const {

@@ -118,7 +118,9 @@ private:
 
   void add_loan(SlotId holder, LoanId loan) {
     add({Relation::holds, holder, loan});
-    if (graph_.loans[loan].kind == LoanKind::place) add({Relation::held_by, loan, holder});
+    // A holder that shares is searched anyway, and a `held_by` of its would linger.
+    if (graph_.loans[loan].kind == LoanKind::place && !facts_.contains(state_, {Relation::shares, 0, holder}))
+      add({Relation::held_by, loan, holder});
   }
 
   [[nodiscard]] bool holds_many(SlotId holder) const {
