@@ -297,8 +297,6 @@ void Builder::gather(SlotId holder, const Operand& operand, bool content) {
 void Builder::confine(const Operand& operand, Route route) {
   if (operand.use == Use::constant || !operand.type->is(TypeKind::function) || !operand.place.steps.empty())
     return;
-  // What escapes through a reference on trial is a copy, and that has been checked.
-  if (is_on_trial(operand.place.local)) return;
   emit({.action = Action::confine,
         .route = route,
         .slot = operand.place.local,
