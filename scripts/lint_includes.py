@@ -19,9 +19,10 @@ def stage(name: str) -> dict[str, list[str]]:
 
 COMPILER: Rows = [
     *map(stage, ["base", "syntax", "sema", "sema/declare", "sema/infer", "sema/rules", "sema/analyse.cpp"]),
-    *map(stage, ["ir", "flow", "optimise", "mono", "emit", "frontend", "clang", "driver", "fuzz"]),
+    *map(stage, ["ir", "flow", "optimise", "mono", "emit", "frontend", "clang", "driver"]),
+    stage("fuzz") | stage("tests"),
 ]
-MAY_DO_IO = {"clang", "driver", "fuzz"}
+MAY_DO_IO = {"clang", "driver", "fuzz", "tests"}
 
 RUNTIME: Rows = [
     {"values": ["values"]},

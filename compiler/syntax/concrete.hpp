@@ -3,6 +3,7 @@
 // The tree that loses nothing: every byte of a file's text, right or wrong, is in exactly one token or piece
 // of trivia, in order. It is for tools that rewrite text or ask what stands at a place. The stages need only
 // the abstract tree, to which its nodes point, so they never pay for this one.
+// The text is what `decode` gives, so the encoding, its mark and the kind of line end are not in the tree.
 
 #include "base/sources.hpp"
 #include "syntax/file.hpp"

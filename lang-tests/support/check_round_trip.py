@@ -1,6 +1,7 @@
 """Puts every Collet file under the given folders together again from its printed syntax tree.
 
-Each file is also tried with a piece cut out, since an editor's text is wrong most of the time.
+Each file is also tried with a piece cut out, since an editor's text is wrong most of the time, and in
+one of the other ways that editors save text.
 """
 
 import json
@@ -14,9 +15,12 @@ from pathlib import Path
 LINE = re.compile(r' *(?:\((\w+)|(\w+) (".*"))(\)*)')
 TRIVIA = {"space": r"[ \t\f]+", "line_end": r"\n", "line_comment": r"(//|#!)[^\n]*", "block_comment": r"(?s)/\*.*\*/"}
 
+# The encoding, and the line end.
+SAVED_FORMS = [("utf-8-sig", "\n"), ("utf-8", "\r\n"), ("utf-8", "\r"), ("utf-16", "\r\n")]
 
-def problems_of(text: str, scratch: Path) -> list[str]:
-    scratch.write_text(text)
+
+def problems_of(text: str, scratch: Path, encoding: str = "utf-8", line_end: str = "\n") -> list[str]:
+    scratch.write_bytes(text.replace("\n", line_end).encode(encoding))
     ran = subprocess.run(["collet", "emit", "--stage=syntax", str(scratch)], capture_output=True)
     if ran.returncode not in (0, 1):
         return [f"status {ran.returncode}"]
@@ -43,11 +47,17 @@ def main() -> None:
     chance = random.Random(1)
     failed = not files
     with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder) / "main.fe"
         for file in files:
             text = file.read_text()
             cut = chance.randrange(len(text) + 1)
-            for label, variant in ("whole", text), (f"cut at {cut}", text[:cut] + text[cut + 20:]):
-                for problem in problems_of(variant, Path(folder) / "main.fe"):
+            form = chance.choice(SAVED_FORMS)
+            tabbed = text.replace("    ", "\t").rstrip("\n")
+            trials = {"whole": problems_of(text, scratch),
+                      f"cut at {cut}": problems_of(text[:cut] + text[cut + 20:], scratch),
+                      f"with tabs and no last line end, as {form}": problems_of(tabbed, scratch, *form)}
+            for label, problems in trials.items():
+                for problem in problems:
                     print(f"{file}, {label}: {problem}")
                     failed = True
     print(f"{len(files)} files")
