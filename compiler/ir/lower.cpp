@@ -1,5 +1,6 @@
 #include "ir/lower.hpp"
 
+#include "ir/desugar.hpp"
 #include "ir/lowerer.hpp"
 #include "ir/mark_exits.hpp"
 #include "ir/recursion.hpp"
@@ -12,7 +13,7 @@ Function& Lowering::function_of(const sema::Function& source) {
   function = &program.functions.emplace_back();
   function->source = &source;
   function->span = source.span;
-  function->result = program.checked->types.resolve(source.result);
+  function->result = source.result;
   function->effects = source.effects;
   function->locals.reserve(source.parameters.size());
   for (const sema::Parameter& parameter : source.parameters)
@@ -34,10 +35,7 @@ Program lower(sema::Program& checked, Bodies bodies,
               llvm::function_ref<void(std::span<Function* const>)> inspect) {
   Program program;
   program.checked = &checked;
-  Lowering lowering{program,
-                    std::vector<LocalId>(checked.variable_count, no_local),
-                    std::vector<Function*>(checked.functions.size()),
-                    {}};
+  Lowering lowering{program, {}, std::vector<Function*>(checked.functions.size()), {}};
   ExitMarker exits(program);
   const auto mark = [&](std::span<Function* const> functions) {
     bool is_final = true;
@@ -49,8 +47,10 @@ Program lower(sema::Program& checked, Bodies bodies,
     if (bodies == Bodies::dropped) drop_bodies(functions);
   };
   std::vector<std::vector<Function*>> postponed;
-  for (const sema::Function& source : checked.functions) {
+  for (sema::Function& source : checked.functions) {
     if (!source.body || source.has_errors) continue;
+    desugar(checked, source);
+    lowering.locals.resize(checked.variable_count, no_local);
     Function& function = lowering.function_of(source);
     lowering.batch = {&function};
     Lowerer(lowering, function).run(*source.body);

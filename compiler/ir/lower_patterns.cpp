@@ -30,7 +30,7 @@ void collect_variables(const sema::Pattern& pattern, std::vector<const sema::Var
 }
 
 bool leaves_remains(const sema::Pattern& pattern, sema::Types& types) {
-  if (pattern.kind == PatternKind::binding || types.is_copy(types.resolve(pattern.type))) return false;
+  if (pattern.kind == PatternKind::binding || types.is_copy(pattern.type)) return false;
   const bool ignores_parts = pattern.kind == PatternKind::wildcard || pattern.rest ||
                              (pattern.kind == PatternKind::error && pattern.parts.empty());
   return ignores_parts || std::ranges::any_of(pattern.parts, [&](const sema::Pattern* part) {
@@ -63,7 +63,7 @@ Place Lowerer::part(const sema::Pattern& pattern, std::size_t position, Place pl
   Step step;
   step.index = static_cast<std::uint32_t>(position);
   step.span = pattern.parts[position]->span;
-  Type type = types_.resolve(pattern.type);
+  Type type = pattern.type;
   if (pattern.kind == PatternKind::sequence) {
     const bool is_from_end = pattern.rest && position >= *pattern.rest;
     step.kind = is_from_end ? StepKind::item_from_end : StepKind::item;
@@ -73,7 +73,7 @@ Place Lowerer::part(const sema::Pattern& pattern, std::size_t position, Place pl
     if (pattern.kind == PatternKind::variant) step.kind = StepKind::variant_field;
     if (pattern.kind == PatternKind::error) {
       step.kind = StepKind::error_field;
-      type = step.error = types_.resolve(pattern.errors)->arguments[0];
+      type = step.error = pattern.errors->arguments[0];
     }
     step.variant = pattern.variant;
     step.type = types_.field(type, pattern.variant, position).type;
@@ -83,7 +83,7 @@ Place Lowerer::part(const sema::Pattern& pattern, std::size_t position, Place pl
 }
 
 Test Lowerer::test(const sema::Pattern& pattern, const Place& place) {
-  Type type = types_.resolve(pattern.type);
+  Type type = pattern.type;
   Test all;
   const auto add = [&](TestKind kind, BinaryOperator op = BinaryOperator::equal) -> Test& {
     Test& added = all.parts.emplace_back();
@@ -119,7 +119,7 @@ Test Lowerer::test(const sema::Pattern& pattern, const Place& place) {
   }
   case PatternKind::variant: add(TestKind::variant).number = pattern.variant; break;
   case PatternKind::error:
-    if (Type errors = types_.resolve(pattern.errors); errors != type) add(TestKind::error).errors = errors;
+    if (Type errors = pattern.errors; errors != type) add(TestKind::error).errors = errors;
     break;
   case PatternKind::sequence:
     if (!type->is(sema::TypeKind::array) && !(pattern.rest && pattern.parts.empty()))
@@ -137,8 +137,7 @@ Test Lowerer::test(const sema::Pattern& pattern, const Place& place) {
 
 /// A guard only borrows what its arm will own, since the guard may yet fail.
 Storage Lowerer::storage_in(const sema::Variable& variable, Phase phase) {
-  return phase == Phase::for_guard && !types_.is_copy(types_.resolve(variable.type)) ? Storage::shared
-                                                                                     : storage_of(variable);
+  return phase == Phase::for_guard && !types_.is_copy(variable.type) ? Storage::shared : storage_of(variable);
 }
 
 bool Lowerer::is_bound_in(const sema::Variable& variable, Phase phase) {
@@ -146,7 +145,7 @@ bool Lowerer::is_bound_in(const sema::Variable& variable, Phase phase) {
 }
 
 Value Lowerer::bound_value(const sema::Variable& variable, const Place& place, Type type, Phase phase) {
-  Type own = types_.resolve(variable.type);
+  Type own = variable.type;
   if (type->is(sema::TypeKind::view) && type->is_mutable && !own->is_mutable) {
     Value frozen = use(refer(place, type, variable.span, Use::borrow));
     frozen.operation = Operation::view;
@@ -206,7 +205,7 @@ void Lowerer::bind(const sema::Pattern& pattern, const Place& place, Phase phase
     return bind_variable(variable, bound_value(variable, place, type, phase), phase, is_declared);
   Value rest = use(refer(place, type, variable.span, Use::borrow));
   rest.operation = Operation::slice;
-  rest.type = types_.resolve(variable.type);
+  rest.type = variable.type;
   rest.operands.push_back(constant(types_.scalar(sema::Scalar::usize), variable.span, *pattern.rest));
   rest.variant = static_cast<std::uint32_t>(pattern.parts.size() - *pattern.rest);
   bind_variable(variable, std::move(rest), phase, is_declared);

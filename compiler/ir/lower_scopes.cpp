@@ -47,7 +47,7 @@ ContextBinding Lowerer::context_binding(const sema::NamedValue& binding) {
 }
 
 LocalId Lowerer::future(Type type, Span span, Role role) {
-  const LocalId local = new_local(types_.resolve(type), span);
+  const LocalId local = new_local(type, span);
   function_.locals[local].role = role;
   return declare(local);
 }
@@ -60,7 +60,7 @@ void Lowerer::parallel(const sema::Parallel& scope, Destination destination) {
   for (const sema::Body* listener : scope.listeners) {
     std::vector<Operand> lent = captures(*listener);
     result.listeners.push_back(
-        {types_.resolve(listener->parameters[0]->type), lift(*listener, Origin::listener), std::move(lent)});
+        {listener->parameters[0]->type, lift(*listener, Origin::listener), std::move(lent)});
   }
   block_->statements.push_back(&result);
 
@@ -149,10 +149,8 @@ Callee Lowerer::task_callee(const sema::Spawn& task) {
     return use && use->variable == capture.inner && argument.mode == capture.inner->mode;
   };
   const bool is_direct = call && call->function && !call->function->module->is_standard &&
-                         types_.resolve(call->effects)->suspends() &&
-                         (checked || call->type == call->success) &&
-                         types_.resolve(call->success) ==
-                             (inner == body.value ? types_.resolve(body.result) : type_of(*inner)) &&
+                         call->effects->suspends() && (checked || call->type == call->success) &&
+                         call->success == (inner == body.value ? body.result : type_of(*inner)) &&
                          std::ranges::equal(call->arguments, body.captures, passes_on);
   return is_direct ? callee(*call->function, call->type_arguments, call->span) : lift(body, Origin::task);
 }

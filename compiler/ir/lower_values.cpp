@@ -173,8 +173,8 @@ Value Lowerer::call(const sema::Call& call) {
   result.operation = call.function ? Operation::call : Operation::call_value;
   result.type = type_of(call);
   result.span = call.span;
-  result.effects = types_.resolve(call.effects);
-  result.success = types_.resolve(call.success);
+  result.effects = call.effects;
+  result.success = call.success;
   // The library borrows a key only to save a copy, so `map.remove(map[key])` need not be a conflict.
   result.operands = arguments(call.arguments, call.function && call.function->module->is_standard);
   if (call.function) result.callee = callee(*call.function, call.type_arguments, call.span);

@@ -16,8 +16,8 @@ void Lowerer::run(const sema::Body& body) {
     new_local(*parameter,
               body.kind == sema::BodyKind::task ? storage_of(*parameter) : storage_for(parameter->mode));
   function_.parameter_count = static_cast<std::uint32_t>(function_.locals.size());
-  function_.result = types_.resolve(body.result);
-  function_.effects = types_.resolve(body.effects);
+  function_.result = body.result;
+  function_.effects = body.effects;
   store_in(function_.body.emplace(), *body.value, {no_local, true});
   place_backups();
 }
@@ -29,7 +29,7 @@ LocalId Lowerer::new_local(Type type, Span span, Storage storage) {
 }
 
 LocalId Lowerer::new_local(const sema::Variable& variable, Storage storage) {
-  const LocalId id = new_local(types_.resolve(variable.type), variable.span, storage);
+  const LocalId id = new_local(variable.type, variable.span, storage);
   Local& local = function_.locals[id];
   local.name = variable.name;
   local.is_unlisted = variable.source != nullptr;
@@ -39,7 +39,7 @@ LocalId Lowerer::new_local(const sema::Variable& variable, Storage storage) {
 }
 
 Storage Lowerer::storage_of(const sema::Variable& variable) {
-  const bool is_copied = variable.mode == sema::Mode::borrow && types_.is_copy(types_.resolve(variable.type));
+  const bool is_copied = variable.mode == sema::Mode::borrow && types_.is_copy(variable.type);
   return is_copied ? Storage::value : storage_for(variable.mode);
 }
 
@@ -91,7 +91,6 @@ Block* Lowerer::open(Block& block, Span span) {
 
 Callee Lowerer::callee(const sema::Function& function, const std::vector<Type>& arguments, Span span) {
   Callee result{&lowering_.function_of(function), arguments};
-  for (Type& argument : result.arguments) argument = types_.resolve(argument);
   if (!arguments.empty() && !function.is_intrinsic())
     lowering_.program.generic_uses.push_back({function_.source, result, span});
   return result;
@@ -121,10 +120,13 @@ std::vector<Operand> Lowerer::captures(const sema::Body& body) {
   if (body.kind != sema::BodyKind::closure && body.kind != sema::BodyKind::listener) return arguments(given);
   // These are variables, none of which moves. They are lent whole, and `flow` narrows that to the parts used.
   std::vector<Operand> result;
-  for (const auto& [source, mode] : given)
+  for (const sema::Argument& each : given) {
+    Expression* source = each.value;
+    const sema::Mode mode = each.mode;
     result.push_back(mode == sema::Mode::value ? operand(*source)
                                                : refer(place(*source), type_of(*source), source->span,
                                                        mode == sema::Mode::inout ? Use::inout : Use::borrow));
+  }
   return result;
 }
 

@@ -109,7 +109,7 @@ private:
   };
 
   // ---- lowerer.cpp: locals, blocks and statements
-  Type type_of(Expression& expression) { return types_.resolve(expression.type); }
+  static Type type_of(Expression& expression) { return expression.type; }
   LocalId new_local(Type type, Span span, Storage storage = Storage::value);
   LocalId new_local(const sema::Variable& variable, Storage storage);
   /// How a variable that is bound by a pattern, a loop or a closure's capture is kept.

@@ -26,6 +26,7 @@ struct Options {
   std::size_t prelude = 0;
   std::size_t entry = 0;
   bool check_standard_library = false; ///< check its bodies even where the program does not reach them
+  bool index_occurrences = false;      ///< fill `Program::occurrences`
 };
 
 /// Resolves names and checks types, patterns and effects. The result refers to `modules`.

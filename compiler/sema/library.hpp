@@ -49,6 +49,7 @@ struct Attributes {
   bool no_suspend = false;       ///< the functions that it is given may not suspend
   bool no_unwind = false;        ///< it returns `Cancelled` rather than unwinding
   bool overload = false;         ///< others may have its name
+  bool polls = false;            ///< it asks whether the current code is cancelled, which pure code may
   bool shows = false;            ///< it prints values of its type arguments
   bool slot = false;             ///< only a signature: what `for` gets from the receiver
   bool stores = false;           ///< its receiver keeps its second argument, and that one's duty

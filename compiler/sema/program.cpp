@@ -3,7 +3,6 @@
 #include <algorithm>
 
 namespace collet::sema {
-namespace {
 
 bool mentions_effect_parameter(Type type, Type which) {
   if (is_effect_parameter(type)) return !which || type == which;
@@ -11,8 +10,6 @@ bool mentions_effect_parameter(Type type, Type which) {
            return mentions_effect_parameter(part, which);
          });
 }
-
-} // namespace
 
 bool Parameter::is_polymorphic() const {
   return type->is(TypeKind::function) && mode != Mode::inout && !type->effects()->open().empty();

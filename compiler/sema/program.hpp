@@ -6,6 +6,7 @@
 #include "base/lazy_deque.hpp"
 #include "base/name_index.hpp"
 #include "sema/library.hpp"
+#include "sema/occurrences.hpp"
 #include "sema/types.hpp"
 #include "syntax/file.hpp"
 
@@ -95,6 +96,9 @@ struct TypeDeclaration : Declaration {
   [[nodiscard]] std::string_view spelling() const;
 };
 
+/// With a null `which`, whether it mentions any.
+bool mentions_effect_parameter(Type type, Type which);
+
 struct Parameter {
   std::string_view name;
   Span span;
@@ -122,10 +126,15 @@ struct Function : Declaration {
   Type result = nullptr;  ///< the success value
   Type effects = nullptr; ///< of kind `effects`
   Body* body = nullptr; ///< absent for an intrinsic, and in a library function that the program never reaches
+  /// Of a constant that is plain arithmetic: its value, which types, patterns and the generated code all use.
+  std::optional<Wide> value;
   bool has_errors = false;
 
   [[nodiscard]] bool is_intrinsic() const { return item->is_intrinsic; }
   [[nodiscard]] std::string full_name() const;
+  [[nodiscard]] bool is_constant() const {
+    return kind == FunctionKind::constant || kind == FunctionKind::context;
+  }
 };
 
 /// Positions of the variants of `Maybe` and `Result`.
@@ -139,6 +148,7 @@ struct Program {
   std::deque<TypeDeclaration> declarations;
   std::deque<Function> functions;
   std::size_t variable_count = 0;
+  Occurrences occurrences;
   const Module* entry = nullptr;
   const Function* main = nullptr; ///< optional
 };

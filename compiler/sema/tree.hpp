@@ -1,7 +1,7 @@
 #pragma once
 
-// The typed tree of a function's body: names are resolved, conversions are explicit, and some forms are
-// desugared. Its types may hold placeholders, all of which are bound: read them through `Types::resolve`.
+// The typed tree of a function's body: names are resolved, conversions are explicit, and every type is final.
+// What is marked as sugar mirrors the source for the rules' sake; `ir::desugar` rewrites it before lowering.
 
 #include "base/node.hpp"
 #include "sema/policy.hpp"
@@ -25,6 +25,7 @@ struct Variable {
   bool is_awaited = false;           ///< the value of a call that runs as a task
   const Body* captured_by = nullptr; ///< set on what a closure or handler captures
   Variable* source = nullptr;        ///< what a capture that was not listed stands for
+  Span annotation;                   ///< of its written type, for a closure's parameter and a task's value
 };
 
 // ---- Patterns
@@ -51,7 +52,8 @@ struct Pattern {
   Type errors = nullptr;
   Wide low = 0;
   Wide high = 0;
-  Expression* value = nullptr;
+  Expression* value = nullptr; ///< what was written for a literal, or for the start of a range
+  Expression* end = nullptr;   ///< likewise, for the end of a range
   std::optional<std::size_t> rest;
 };
 
@@ -88,6 +90,10 @@ enum class Kind : std::uint8_t {
   discard,
   defer,
   emit,
+  // Sugar.
+  ensure,
+  map_error,
+  for_next,
 };
 
 struct Expression : Node<Kind> {
@@ -96,7 +102,9 @@ struct Expression : Node<Kind> {
 };
 template <Kind which> using ExpressionOf = NodeOf<Expression, which>;
 
-struct Invalid : ExpressionOf<Kind::invalid> {};
+struct Invalid : ExpressionOf<Kind::invalid> {
+  std::vector<Expression*> parts; ///< what was sound in it, for the rules to judge
+};
 
 struct Literal : ExpressionOf<Kind::literal> {
   std::uint64_t magnitude = 0;
@@ -128,7 +136,7 @@ enum class Operator : std::uint8_t {
   aggregate, ///< operands in written order; `positions` says which field each is, unless they are in order
   repeat,
   view,
-  slice, ///< base, from and perhaps to
+  slice, ///< base, from and perhaps to; of a `String` it is sugar
   format,
   show,
   clone,
@@ -139,14 +147,15 @@ enum class Operator : std::uint8_t {
   consume, ///< `move x`
   global,
   context,
-  function_value,
+  function_value, ///< sugar if it is the library's, or if its type asks for lists in place of views
 };
 
 struct Operation : ExpressionOf<Kind::operation> {
   Operator op = Operator::negate;
   BinaryOperator binary = BinaryOperator::add;
   std::uint32_t variant = 0;
-  Span operator_span;
+  Span operator_span; ///< the operator; a format's text, the `inout` that lends, or the name of what is made
+  bool is_inclusive = false; ///< sugar: a slice `from..=to`
   std::vector<Expression*> operands;
   std::vector<std::uint32_t> positions;
   std::string_view text;
@@ -157,6 +166,8 @@ struct Operation : ExpressionOf<Kind::operation> {
 struct Argument {
   Expression* value = nullptr;
   Mode mode = Mode::value;
+  bool is_receiver = false;
+  Span span = {}; ///< with its `inout`, if it has one
 };
 
 /// Without a `function`, the first argument is the function value.
@@ -166,6 +177,8 @@ struct Call : ExpressionOf<Kind::call> {
   std::vector<Argument> arguments;
   Type effects = nullptr;
   Type success = nullptr;
+  Span name_span;
+  Span idle_check; ///< of a `check` in front of it that finds no `Result`, if there is one
 };
 
 /// `source` is evaluated where the body is written, and used as `inner->mode` says.
@@ -185,6 +198,9 @@ struct Body {
   Expression* value = nullptr;
   Type result = nullptr;
   Type effects = nullptr;
+  Span head; ///< a closure's written result, or a handler's two words
+  bool infers_errors = true;
+  std::vector<Type> effect_parameters; ///< those whose effects it has
 };
 
 struct Closure : ExpressionOf<Kind::closure> {
@@ -213,8 +229,9 @@ struct Arm {
 struct Match : ExpressionOf<Kind::match> {
   Expression* subject = nullptr;
   bool consumes = false;
-  bool is_itemwise =
-      false; ///< the subject is a tuple that is never made: its items are borrowed where they are
+  /// The subject is a tuple that is never made: its items are borrowed where they are.
+  bool is_itemwise = false;
+  bool repeats = false; ///< sugar: `while match`, which its last arm ends
   std::vector<Arm> arms;
 };
 
@@ -226,10 +243,22 @@ struct Loop : ExpressionOf<Kind::loop> {
 /// Over `subject..high` if there is a `high`, else over the elements of `subject`.
 struct ForLoop : ExpressionOf<Kind::for_loop> {
   Variable* element = nullptr;
+  Expression* parts = nullptr; ///< sugar, optional: binds the loop's pattern to `element`
   Expression* subject = nullptr;
   Expression* high = nullptr;
   bool inclusive = false;
   bool consumes = false;
+  Expression* body = nullptr;
+};
+
+/// `for` over a type with a method `next`. The receiver of `next` is the subject if that is a place, and else
+/// `source`, which holds the value of `subject`.
+struct ForNext : ExpressionOf<Kind::for_next> {
+  Expression* subject = nullptr; ///< optional
+  Variable* source = nullptr;    ///< optional
+  Expression* next = nullptr;
+  Variable* element = nullptr;
+  Expression* parts = nullptr; ///< as in a `ForLoop`
   Expression* body = nullptr;
 };
 
@@ -248,6 +277,17 @@ struct Fail : ExpressionOf<Kind::fail> {
   bool is_return = true;
 };
 
+struct Ensure : ExpressionOf<Kind::ensure> {
+  Expression* condition = nullptr;
+  Expression* exit = nullptr;
+};
+
+struct MapError : ExpressionOf<Kind::map_error> {
+  Expression* operand = nullptr;
+  Variable* error = nullptr;
+  Expression* mapping = nullptr;
+};
+
 struct NamedValue {
   std::string_view name;
   Expression* value = nullptr;
@@ -264,12 +304,17 @@ struct Check : ExpressionOf<Kind::check> {
 struct Parallel : ExpressionOf<Kind::parallel> {
   Policy policy = Policy::fail_fast;
   Expression* limit = nullptr; ///< optional
+  Span head;
+  bool catches = false; ///< it has `on fail`
   bool tasks_can_fail = false;
   std::vector<Body*> listeners;
   Block* body = nullptr;
   Type winner = nullptr;         ///< the type of a race's value
   Variable* errors = nullptr;    ///< optional
   Expression* handler = nullptr; ///< optional
+
+  /// Whether the error of a linked task or of a listener becomes the scope's.
+  [[nodiscard]] bool takes_failures() const { return policy != Policy::supervise || catches; }
 };
 
 /// What becomes of a task's value.
@@ -282,8 +327,15 @@ struct GivenOption {
 
 struct Spawn : ExpressionOf<Kind::spawn> {
   Body* body = nullptr;
-  /// A parallel `map`: one task for each element of this view, which is the body's one parameter.
+  Span head;
+  /// Sugar, optional: the call in the body that is the task, and whose arguments are evaluated at once.
+  Call* call = nullptr;
+  /// Sugar, optional: a parallel `map` as it was written. `call`, without arguments, then stands for each
+  /// call of its function.
+  Call* map = nullptr;
+  /// What `map` becomes: one task for each element of this view, which is the body's one parameter.
   Expression* elements = nullptr;
+  bool fails_scope = false; ///< its errors are raised where it is written
   Delivery delivery = Delivery::none;
   Variable* variable = nullptr;
   Link link = Link::linked;
@@ -293,8 +345,9 @@ struct Spawn : ExpressionOf<Kind::spawn> {
 struct Timeout : ExpressionOf<Kind::timeout> {
   Expression* duration = nullptr;
   Expression* clock = nullptr;
+  Span head;
   Expression* body = nullptr;
-  Expression* handler = nullptr;
+  Expression* handler = nullptr; ///< as sugar it may be absent, and the scope raises `TimedOut`
 };
 
 struct Daemon : ExpressionOf<Kind::daemon> {
@@ -328,6 +381,9 @@ struct WithContext : ExpressionOf<Kind::with_context> {
 
 struct SetContext : ExpressionOf<Kind::set_context> {
   NamedValue binding;
+  std::optional<BinaryOperator> op; ///< sugar: `op=`
+  Span target_span;
+  Span operator_span;
 };
 
 struct Binding : ExpressionOf<Kind::binding> {
@@ -335,6 +391,8 @@ struct Binding : ExpressionOf<Kind::binding> {
   Expression* value = nullptr;
   bool consumes = false;
   Expression* otherwise = nullptr; ///< optional
+  Span pattern_span;
+  Span annotation; ///< of its written type, if it has one
 };
 
 struct Assignment : ExpressionOf<Kind::assignment> {
@@ -348,6 +406,7 @@ struct Assignment : ExpressionOf<Kind::assignment> {
 
 struct Discard : ExpressionOf<Kind::discard> {
   Expression* value = nullptr;
+  bool is_written = false;         ///< `_ = value`, rather than a statement whose value nothing takes
   bool is_deferred_result = false; ///< its error becomes the function's, or is logged
 };
 
@@ -360,6 +419,14 @@ struct Defer : ExpressionOf<Kind::defer> {
 struct Emit : ExpressionOf<Kind::emit> {
   Expression* event = nullptr;
 };
+
+inline bool is_captured_by(const Variable& variable, BodyKind kind) {
+  return variable.captured_by && variable.captured_by->kind == kind;
+}
+
+inline bool is_comparison(BinaryOperator op) {
+  return op >= BinaryOperator::equal && op <= BinaryOperator::greater_equal;
+}
 
 /// Whether the expression names storage that outlives it, rather than making a temporary.
 bool is_place(const Expression& expression, Types& types);

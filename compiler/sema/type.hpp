@@ -36,7 +36,7 @@ enum class TypeKind : std::uint8_t {
   effects,   ///< `mask`; `arguments[0]` is its errors; the rest are effect parameters
   parameter, ///< `generic`. As a value's type or in a set of errors, an effect parameter stands for its
              ///< errors
-  // These two never leave the checker.
+  // These two never leave inference.
   unknown,
   inferred_effects,
 };

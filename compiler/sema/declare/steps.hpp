@@ -1,0 +1,25 @@
+#pragma once
+
+// The steps of `declare_program`.
+
+#include "sema/declare/declarations.hpp"
+
+namespace collet::sema {
+
+// library_items.cpp
+bool find_prelude_types(Declarations& declared, const Module& module);
+// signatures.cpp
+void register_member(Declarations& declared, Function& function);
+// definitions.cpp
+void declare_generics(Declarations& declared, Generics& generics, const std::vector<syntax::Name>& written,
+                      const std::vector<syntax::Constraint>& constraints);
+void resolve_definitions(Declarations& declared);
+// recursive_types.cpp
+void reject_infinite_types(Declarations& declared);
+// signatures.cpp
+void resolve_signature(Declarations& declared, Function& function);
+void validate_signature(Declarations& declared, Function& function);
+// library_items.cpp
+bool find_library_items(Declarations& declared, const Module& module);
+
+} // namespace collet::sema
