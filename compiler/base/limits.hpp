@@ -33,7 +33,9 @@ inline constexpr int dependency_depth = 1'000;
 inline constexpr std::size_t exhaustiveness_steps = 5'000'000;
 /// Different values that `errdefer`s still cover while their `return`s pass the same cleanup.
 inline constexpr int held_returns = 100;
-/// Copies of generic functions in one program.
+/// Parts of a type in which the arguments of a generic have been filled in.
+inline constexpr unsigned instance_type_size = 10'000;
+/// Copies of generic functions in one program, and likewise of generic types.
 inline constexpr std::size_t instances = 100'000;
 
 } // namespace collet::limits

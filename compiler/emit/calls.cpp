@@ -1,5 +1,6 @@
 // Calls and closures.
 
+#include "emit/errors.hpp"
 #include "emit/values.hpp"
 
 #include <algorithm>
@@ -66,6 +67,7 @@ Expression Values::expand(const ir::Value& call, std::string_view sema::Attribut
     if (std::isdigit(static_cast<unsigned char>(name[0])) != 0)
       return arguments[std::stoul(std::string(name))];
     if (name == "site") return {site(call.span)};
+    if (name == "send_errors") return {send_errors(subject_.unit, subject_.arguments_of(call.callee)[0])};
     if (name == "result") return {subject_.spell(call.success != nullptr ? call.success : call.type)};
     const auto generic = std::ranges::find(source.generics, name, &sema::Generic::name);
     assert(generic != source.generics.end());
@@ -186,9 +188,11 @@ Expression Values::closure(const ir::Callee& callee, std::span<const ir::Operand
   const Type effects = types.substitute(instance.function->effects, instance.arguments);
   const Type own_type = types.function({type->parameters().begin(), type->parameters().end()}, type->modes,
                                        type->result(), effects);
-  const std::string function =
+  std::string function =
       fmt::format("{}([{}]({}) {{ return {}; }})", subject_.spell(own_type), comma_list(capture_list),
                   comma_list(parameters), call_text(instance, std::move(arguments), span));
+  if (instance.function->origin != ir::Origin::listener && subject_.unit.mono.is_compared(type))
+    function += captures.empty() ? ".known_as(&" + instance.qualified_name() + ")" : ".unique()";
   if (instance.convention == subject_.unit.table.convention_of(type->effects())) return {function};
   return {fmt::format("rt::adapt<{}>({})", subject_.spell(type), function)};
 }

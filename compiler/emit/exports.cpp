@@ -3,6 +3,7 @@
 
 #include "emit/exports.hpp"
 
+#include "emit/errors.hpp"
 #include "emit/exportable.hpp"
 #include "emit/expression.hpp"
 #include "emit/mirror.hpp"
@@ -93,8 +94,9 @@ void Library::write_return(const Export& exported, Code& code) {
   }
   code.line("using Outcome = {};", result_type(exported, true));
   for (const Type error : exported.errors)
-    code.line("if (outcome.error.is<{0}>()) return {1}::failure<Outcome, {2}, {0}>(outcome.error);",
-              unit_.table.spell(error), bridge_, mirror_.spell(error, true));
+    code.line("if ({}) return {}::failure<Outcome, {}, {}>(outcome.error);",
+              error_test(unit_, "outcome.error", error), bridge_, mirror_.spell(error, true),
+              unit_.table.spell(error));
   code.line("return Outcome::success({});", value);
 }
 

@@ -3,7 +3,7 @@
 #include "base/diagnostic.hpp"
 #include "base/sources.hpp"
 #include "emit/foreign_code.hpp"
-#include "ir/program.hpp"
+#include "mono/program.hpp"
 
 #include <optional>
 #include <string>
@@ -11,12 +11,7 @@
 
 namespace collet::emit {
 
-/// Decides the roots: all that they reach is emitted, and nothing else.
-enum class Product : std::uint8_t {
-  program,     ///< `main`, which must exist
-  test_runner, ///< the `test` blocks
-  library,     ///< the exported functions
-};
+using mono::Product;
 
 struct Options {
   Product product = Product::program;
@@ -34,8 +29,9 @@ struct Output {
 /// Reports the exported functions that have no C++ signature. It is part of checking a program.
 void check_exports(const ir::Program& program, Diagnostics& diagnostics);
 
-/// The C++ for a program that passed every check. The same program always gives the same text.
-Output generate(ir::Program& program, const Sources& sources, const ForeignCode& foreign,
+/// The C++ for a program that was instantiated as `options.product`. The same program always gives the same
+/// text.
+Output generate(mono::Program& program, const Sources& sources, const ForeignCode& foreign,
                 const Options& options);
 
 } // namespace collet::emit

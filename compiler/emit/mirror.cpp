@@ -2,6 +2,7 @@
 
 #include "emit/exportable.hpp"
 #include "emit/expression.hpp"
+#include "mono/names.hpp"
 
 #include <algorithm>
 
@@ -29,7 +30,7 @@ Mirror::Definition& Mirror::definition_of(Type type) {
   if (definition == nullptr) {
     definition = &definitions_.emplace_back();
     definition->type = type;
-    definition->name = claim_type(std::string(type->declaration->name) + name_suffix(type->arguments));
+    definition->name = claim_type(std::string(type->declaration->name) + mono::name_suffix(type->arguments));
   }
   return *definition;
 }
@@ -178,7 +179,7 @@ void Mirror::write_record_copies(const Definition& definition, std::size_t varia
 void Mirror::write_enum_copies(const Definition& definition, Code& bridge) {
   const std::string& own = unit_.table.spell(definition.type);
   const std::string mirrored = qualified(definition.name);
-  const bool is_generated = TypeTable::is_generated(definition.type);
+  const bool is_generated = mono::is_generated(definition.type);
   for (const bool is_inward : {true, false}) {
     bridge.open(fmt::format("static void copy({}& to, const {}& from)", is_inward ? own : mirrored,
                             is_inward ? mirrored : own));

@@ -1,5 +1,6 @@
 // Places, operands and tests.
 
+#include "emit/errors.hpp"
 #include "emit/values.hpp"
 
 #include <algorithm>
@@ -55,7 +56,7 @@ Expression Values::step_into(const Expression& base, Type type, const ir::Step& 
   case StepKind::field: return {whole + "." + table.field_name(type, 0, step.index)};
   case StepKind::variant_field: {
     const std::string field = table.field_name(type, step.variant, step.index);
-    if (!TypeTable::is_generated(type)) return {whole + "." + field};
+    if (!mono::is_generated(type)) return {whole + "." + field};
     return {fmt::format("{}.as<{}>().{}", whole, table.variant_name(type, step.variant), field)};
   }
   case StepKind::error_field: {
@@ -158,7 +159,8 @@ Expression Values::is_one_of(const Expression& error, const std::vector<Type>& m
   std::vector<std::string> tests;
   tests.reserve(members.size());
   for (const Type member : members)
-    tests.push_back(fmt::format("{}.is<{}>()", error.grouped(), subject_.spell(member)));
+    if (std::string test = error_test(subject_.unit, error.grouped(), member); !test.empty())
+      tests.push_back(std::move(test));
   if (tests.empty()) return {"false"};
   return {fmt::format("{}", fmt::join(tests, " || ")), tests.size() == 1};
 }
@@ -172,7 +174,7 @@ Expression Values::variant_test(const ir::Operand& subject, std::size_t variant,
     holds = {whole + (type->is(prelude.maybe) ? ".is_some()" : ".is_ok()")};
     negated ^= variant != (type->is(prelude.maybe) ? sema::some_variant : sema::ok_variant);
   } else if (const std::string name = subject_.unit.table.variant_name(type, variant);
-             TypeTable::is_generated(type)) {
+             mono::is_generated(type)) {
     holds = {whole + ".is<" + name + ">()"};
   } else {
     holds = {whole + " == " + name, false};

@@ -1,5 +1,6 @@
 // The operations other than calls.
 
+#include "emit/errors.hpp"
 #include "emit/values.hpp"
 
 #include <algorithm>
@@ -129,7 +130,7 @@ Expression Values::binary(const ir::Value& value) {
 
 Expression Values::record(Type type, std::size_t variant, const std::vector<Expression>& fields) {
   TypeTable& table = subject_.unit.table;
-  if (!TypeTable::is_generated(type)) return {table.spell(type) + "{" + comma_list(texts_of(fields)) + "}"};
+  if (!mono::is_generated(type)) return {table.spell(type) + "{" + comma_list(texts_of(fields)) + "}"};
   std::vector<std::string> items;
   items.reserve(fields.size());
   for (const Expression& field : fields)
@@ -146,8 +147,11 @@ Expression Values::aggregate(const ir::Value& value) {
   const auto made_by = [&](std::string_view function) {
     return Expression{fmt::format("{}::{}({})", spelled, function, comma_list(texts_of(parts)))};
   };
-  if (type->is(TypeKind::errors))
-    return {"rt::Error::make(" + record(type->arguments[0], 0, parts).text + ")"};
+  if (type->is(TypeKind::errors)) {
+    const Type member = type->arguments[0];
+    const std::string fields = record(member, 0, parts).text.substr(subject_.spell(member).size());
+    return {new_error(subject_.unit, member, fields)};
+  }
   if (type->is(TypeKind::array))
     return {spelled + (parts.empty() ? "{}" : "{{" + comma_list(texts_of(parts)) + "}}")};
   if (type->is(prelude.vec)) return parts.empty() ? Expression{spelled + "()"} : made_by("of");
@@ -157,7 +161,7 @@ Expression Values::aggregate(const ir::Value& value) {
   if (type->is(prelude.result)) return made_by(value.variant == sema::ok_variant ? "ok" : "err");
   if (!type->is(TypeKind::named) || type->declaration->form != sema::TypeForm::choice)
     return record(type, 0, parts);
-  if (!TypeTable::is_generated(type)) return {subject_.unit.table.variant_name(type, value.variant)};
+  if (!mono::is_generated(type)) return {subject_.unit.table.variant_name(type, value.variant)};
   return {spelled + "(" + record(type, value.variant, parts).text + ")"};
 }
 

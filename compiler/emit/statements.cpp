@@ -157,8 +157,10 @@ void Writer::return_from(const ir::Return& exit, const Tail* tail) {
 
 void Writer::fail(const ir::Fail& exit) {
   std::string error = values_.operand(exit.error).text;
-  if (exit.needs_conversion)
-    error = fmt::format("rt::checked({}, {}, {})", error, exit.declares_cancelled, values_.site(exit.span));
+  if (!exit.conversions.empty())
+    error = fmt::format("app::{}({}, {})",
+                        subject_.unit.name_of(subject_.unit.mono.converter(subject_.instance, exit)), error,
+                        values_.site(exit.span));
   for (const ir::Frame& frame : exit.frames)
     error += fmt::format(".with_frame({}, {})", quoted(frame.key), values_.operand(frame.text).text);
   exits_.fail(error, exit.is_return);

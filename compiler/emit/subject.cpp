@@ -9,19 +9,10 @@ bool is_reference(const ir::Local& local, Type type) {
   return !type->is_scalar() && !type->is(sema::TypeKind::view) && !is_capability(type);
 }
 
-Type Subject::type(Type written) const {
-  return written->has_parameter ? unit.types.substitute(written, instance.arguments) : written;
-}
+Type Subject::type(Type written) const { return unit.mono.substitute(instance, written); }
 
 std::vector<Type> Subject::arguments_of(const ir::Callee& callee) const {
-  std::vector<Type> arguments;
-  for (const Type argument : callee.arguments) {
-    // An effect parameter that is handed on stands for all of its effects, not only for its errors.
-    const bool is_handed_on = argument->is(sema::TypeKind::parameter) &&
-                              callee.function->source->generics[arguments.size()].is_effect;
-    arguments.push_back(is_handed_on ? instance.arguments[argument->generic->position] : type(argument));
-  }
-  return arguments;
+  return unit.mono.arguments_of(instance, callee);
 }
 
 const Instance& Subject::instance_of(const ir::Callee& callee) const {

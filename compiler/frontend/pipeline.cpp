@@ -5,10 +5,11 @@
 #include "ir/lower.hpp"
 #include "ir/print.hpp"
 #include "ir/verify.hpp"
+#include "mono/instantiate.hpp"
+#include "mono/limits.hpp"
+#include "mono/print.hpp"
 #include "optimise/copies.hpp"
 #include "sema/program.hpp"
-
-#include <stdexcept>
 
 namespace collet::frontend {
 
@@ -21,15 +22,17 @@ Pipeline::Pipeline(const Modules& modules, const Sources& sources, PipelineOptio
   const bool has_foreign_classes = flow::has_foreign_classes(*checked_);
   const bool needs_bodies = options_.purpose == Purpose::generate || options_.verify || has_foreign_classes;
   flow::Checker flow(*checked_, diagnostics_);
+  mono::LimitCheck limits(*checked_, diagnostics_);
   const auto check_flow = [&](std::span<ir::Function* const> functions) {
     for (ir::Function* function : functions)
       for (const ir::LocalId local : flow.check(*function)) function->locals[local].outlives_wait = true;
     flow.forget();
+    limits.note(functions);
   };
   program_ = ir::lower(*checked_, needs_bodies ? ir::Bodies::kept : ir::Bodies::dropped, check_flow);
   if (options_.verify && diagnostics_.error_count() == 0) ir::verify(*program_, diagnostics_);
   if (has_foreign_classes) flow::check_foreign_loans(*program_, diagnostics_);
-  ir::check_instances(*program_, diagnostics_);
+  limits.finish(*program_);
   emit::check_exports(*program_, diagnostics_);
 }
 
@@ -55,13 +58,16 @@ void Pipeline::optimise() {
 
 emit::Output Pipeline::generate(const emit::Options& options) {
   optimise();
-  return emit::generate(*program_, sources_, modules_.foreign_code, options);
+  const auto instantiated = mono::instantiate(*program_, options.product, diagnostics_);
+  if (!instantiated) return {};
+  return emit::generate(*instantiated, sources_, modules_.foreign_code, options);
 }
 
-std::string Pipeline::print(Stage stage, emit::Product /*product*/) {
+std::string Pipeline::print(Stage stage, emit::Product product) {
   if (stage != Stage::ir) optimise();
-  if (stage == Stage::mono) throw std::logic_error("this stage has no printer");
-  return ir::print(*program_);
+  if (stage != Stage::mono) return ir::print(*program_);
+  const auto instantiated = mono::instantiate(*program_, product, diagnostics_);
+  return instantiated ? mono::print(*instantiated) : "";
 }
 
 } // namespace collet::frontend

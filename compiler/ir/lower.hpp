@@ -16,7 +16,4 @@ enum class Bodies : std::uint8_t { kept, dropped };
 Program lower(sema::Program& checked, Bodies bodies,
               llvm::function_ref<void(std::span<Function* const>)> inspect);
 
-/// Reports generic functions whose instantiation would never end, or would grow past the limits.
-void check_instances(const Program& program, Diagnostics& diagnostics);
-
 } // namespace collet::ir

@@ -212,7 +212,8 @@ Value Lowerer::check(const sema::Check& check) {
     auto& failure = push<Fail>(check.span);
     failure.error = refer(variant_field(result, sema::err_variant, check.span), type->arguments[1],
                           check.span, Use::take);
-    failure.needs_conversion = check.needs_conversion;
+    if (check.needs_conversion)
+      failure.conversions = conversions_of(type->arguments[1], *lowering_.program.checked);
     failure.declares_cancelled = check.declares_cancelled;
     failure.frames = std::move(frames);
   });

@@ -128,7 +128,7 @@ private:
 
   void fail(Fail& failure, const Position& at) {
     failure.exits.add(failure.is_return ? ExitKind::returned_error : ExitKind::error);
-    if (!failure.needs_conversion) return;
+    if (failure.conversions.empty()) return;
     failure.exits.add(ExitKind::cancellation, at.is_cancellable);
     if (!may_be_of_a_task(failure.error.type)) return;
     end_block_of(at.scope, failure);

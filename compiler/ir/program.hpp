@@ -5,6 +5,7 @@
 // `verify` checks the invariants that these headers state.
 
 #include "base/arena.hpp"
+#include "ir/conversions.hpp"
 #include "ir/exits.hpp"
 #include "ir/value.hpp"
 #include "sema/policy.hpp"
@@ -206,8 +207,8 @@ struct Frame {
 
 struct Fail : StatementOf<Kind::fail> {
   Operand error;
-  bool is_return = false;        ///< `return err`, which `on fail` does not catch
-  bool needs_conversion = false; ///< the error may be `Cancelled`, `Panicked` or a send error, under `check`
+  bool is_return = false;              ///< `return err`, which `on fail` does not catch
+  std::vector<Conversion> conversions; ///< under `check`; all other errors go on as they are
   bool declares_cancelled = false;
   std::vector<Frame> frames;
 };

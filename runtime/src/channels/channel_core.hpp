@@ -19,7 +19,10 @@ namespace collet::detail {
 
 class ChannelCore {
 public:
-  ChannelCore(const PayloadKind& kind, usize capacity) noexcept : ring_(kind), capacity_(capacity) {}
+  ChannelCore(const PayloadKind& kind, const SendErrors& errors, usize capacity) noexcept
+      : ring_(kind), capacity_(capacity), send_errors_(errors) {}
+
+  const SendErrors& send_errors() const { return send_errors_; }
 
   void add_end(Side side) noexcept { ends(side).fetch_add(1, Order::relaxed); }
   /// Frees the channel with its last end.
@@ -109,6 +112,7 @@ private:
   /// Whether the other side is gone. The side that is gone never asks.
   bool closed_ = false;
   AtomicCell<u8> open_sides_{2};
+  const SendErrors& send_errors_;
 };
 
 template <usize PlainSize> bool ChannelCore::push(void* value) noexcept {

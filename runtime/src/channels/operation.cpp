@@ -4,8 +4,8 @@
 
 namespace collet::detail {
 
-ChannelCore* open_channel(const PayloadKind& kind, usize capacity) {
-  auto* channel = new (std::nothrow) ChannelCore(kind, capacity);
+ChannelCore* open_channel(const PayloadKind& kind, const SendErrors& errors, usize capacity) {
+  auto* channel = new (std::nothrow) ChannelCore(kind, errors, capacity);
   if (channel == nullptr) out_of_memory(sizeof(ChannelCore));
   return channel;
 }
@@ -73,6 +73,16 @@ inline bool ChannelOperation::conclude(const Delivery& delivery) noexcept {
   if (wait_.end() != Wait::cancelled) return waiter_.delivery;
   if (waiter_.waker) channel_->unlist(side, waiter_);
   return Delivery::cancelled;
+}
+
+const ErrorDescriptor& send_error_type(const ChannelCore& channel, const Delivery& delivery) {
+  const SendErrors& errors = channel.send_errors();
+  switch (delivery) {
+  case Delivery::closed: return errors.closed;
+  case Delivery::would_wait: return errors.full;
+  case Delivery::cancelled: return errors.cancelled;
+  default: return errors.out_of_memory;
+  }
 }
 
 Error receive_error(const Delivery& delivery) {

@@ -7,6 +7,8 @@ namespace {
 
 /// An exception of hand-written code, on its way between frames.
 struct Thrown {
+  static const ErrorType<Thrown, needs::show> descriptor;
+
   std::exception_ptr exception{};
   String what{};
 
@@ -16,6 +18,8 @@ struct Thrown {
   }
 };
 
+constinit const ErrorType<Thrown, needs::show> Thrown::descriptor("Exception");
+
 } // namespace
 
 Error error_from_exception() noexcept {
@@ -23,7 +27,7 @@ Error error_from_exception() noexcept {
     throw;
   } catch (const collet::Cancelled&) {
     // It unwinds if this code is being cancelled. One that `join` threw about another task is a failure.
-    return checked(Error::make(errors::Cancelled{}), true, cpp_site);
+    return checked_cancellation(Error::make(errors::Cancelled{}), true, cpp_site);
   } catch (const Panic& panic) {
     return panic.error;
   } catch (const std::exception& exception) {

@@ -47,7 +47,7 @@ Result<Hop> first_hop(const Request& request, const ClientOptions& options, cons
     return attempt.failure(IoErrorKind::InvalidInput, "the path of the certificates holds a NUL character");
   Result<Url> url = parse_url(as_text(request.url), attempt);
   if (!url.is_ok()) return fail(url.error);
-  return Result<Hop>::ok({std::move(url.value), std::string(as_text(request.method)), request.headers.clone(),
+  return Result<Hop>::ok({std::move(url.value), std::string(as_text(request.method)), clone(request.headers),
                           view(request.body)});
 }
 

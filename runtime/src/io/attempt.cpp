@@ -8,6 +8,11 @@
 
 namespace collet::detail {
 
+template <>
+constinit const ErrorType<errors::IoError, needs::all_but_clone> errors::IoError::descriptor("IoError");
+template <>
+constinit const ErrorType<errors::NetError, needs::all_but_clone> errors::NetError::descriptor("NetError");
+
 const char* name_of(const IoErrorKind& kind) {
   static constexpr const char* names[] = {
       "NotFound",          "PermissionDenied", "AlreadyExists", "NotADirectory", "IsADirectory",

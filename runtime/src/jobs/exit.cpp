@@ -69,12 +69,13 @@ Error unwind_for_cancelled_task(Site site) {
       "the task whose value is needed here was Cancelled, but nothing is cancelling this code", site);
 }
 
-Error checked(Error error, bool cancelled_is_declared, Site site) {
-  if (error.is_send_error()) error = error.plain();
-  if (error.is<errors::OutOfMemory>()) panic("out of memory: a channel cannot grow", site);
-  if (error.is<errors::Panicked>())
-    rethrow(Error::make_panic(error.as<errors::Panicked>().message, site).with_annotations_of(error));
-  if (!error.is<errors::Cancelled>()) return error;
+void panic_for_full_memory(Site site) { panic("out of memory: a channel cannot grow", site); }
+
+void panic_again(const Error& panicked, Site site) {
+  rethrow(Error::make_panic(panicked.as<errors::Panicked>().message, site).with_annotations_of(panicked));
+}
+
+Error checked_cancellation(Error error, bool cancelled_is_declared, Site site) {
   if (cancellation_unwinds()) return Error::unwind();
   if (cancelled_is_declared) return error;
   panic("`check` met Cancelled, but nothing is cancelling this code; match the result, or declare "

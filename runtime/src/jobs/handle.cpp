@@ -94,7 +94,7 @@ bool has_completed(const Job& job) { return job.state.load(Order::acquire) == Ta
     const Locked guard(current_job().lock);
     if (!child.standing.raised) unlist_failure(*child.scope, child);
   }
-  return join_error(child, child.standing.watched);
+  return join_error(child);
 }
 
 [[gnu::noinline]] Error use_without_value(Job& child, bool resumed, Site site) {
@@ -135,13 +135,13 @@ struct ValueReady {
 
 } // namespace
 
-Error join_error(Job& job, bool shared) {
+Error join_error(Job& job) {
   const TaskState state = job.state.load(Order::acquire);
   if (state == TaskState::Completed) return {};
   if (state != TaskState::Failed) return Error::make(errors::Cancelled{});
   const Error& failure = outcome_of(job).error;
-  if (!failure.is_panic()) return shared ? failure.clone() : failure;
-  Error panicked = Error::bare(errors::Panicked{failure.panic_message()});
+  if (!failure.is_panic()) return failure;
+  Error panicked = Error::bare(errors::Panicked::descriptor, errors::Panicked{failure.panic_message()});
   if (failure.panic_site() != nullptr)
     panicked = panicked.with_note(format("first raised at {}", failure.panic_site()));
   return panicked.with_annotations_of(failure);

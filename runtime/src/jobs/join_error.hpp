@@ -6,7 +6,7 @@
 namespace collet::detail {
 
 /// What `join` and `wait` report of a task that has ended; no error if it completed.
-/// If others may read the failure too, the caller gets its own move-class fields.
-Error join_error(Job& job, bool shared);
+/// A failure that others may read too holds only copy values, so they can share it.
+Error join_error(Job& job);
 
 } // namespace collet::detail

@@ -52,9 +52,9 @@ std::vector<Error> errors_of(const std::vector<JobReference>& failures, bool eac
   for (const JobReference& failure : failures) {
     Job& job = *failure.get();
     const Error& error = outcome_of(job).error;
-    const auto repeats = [&error](const Error& earlier) { return earlier.equals(error); };
+    const auto repeats = [&error](const Error& earlier) { return earlier.same_origin(error); };
     if (each || !job.notes.failed_by_dependency || std::none_of(errors.begin(), errors.end(), repeats))
-      errors.push_back(job.standing.watched ? error.clone() : error);
+      errors.push_back(error);
   }
   return errors;
 }

@@ -57,7 +57,7 @@ bool SharedWaitBase::await_suspend(std::coroutine_handle<>) noexcept {
 Error SharedWaitBase::finish() {
   if (watcher_.waker) unwatch(job(), watcher_);
   if (wait_.end() == Wait::cancelled) return Error::make(errors::Cancelled{});
-  Error error = join_error(job(), true);
+  Error error = join_error(job());
   job().outcome_seen.store(true, Order::release);
   return error;
 }

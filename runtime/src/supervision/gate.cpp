@@ -71,7 +71,7 @@ Async<Unit> await_cancelled_dependencies(Job& job, const Gate& gate) {
 /// Gives the task its outcome if a dependency keeps it from starting.
 bool dependencies_allow_start(Job& job, const Gate& gate) {
   if (Job* failed = first_in_state(gate, TaskState::Failed)) {
-    outcome_of(job).error = outcome_of(*failed).error.clone();
+    outcome_of(job).error = outcome_of(*failed).error;
     job.notes.failed_by_dependency = true;
     return false;
   }

@@ -1,37 +1,45 @@
 #include "collet/detail/values/error.hpp"
 
+#include "collet/detail/values/errors.hpp"
 #include "collet/detail/values/format.hpp"
 #include "installed_hooks.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <string_view>
 #include <vector>
 
 namespace collet::detail {
+
+namespace errors {
+constinit const ErrorType<Cancelled> Cancelled::descriptor("Cancelled");
+constinit const ErrorType<TimedOut> TimedOut::descriptor("TimedOut");
+constinit const ErrorType<Closed> Closed::descriptor("Closed");
+constinit const ErrorType<Full> Full::descriptor("Full");
+constinit const ErrorType<Empty> Empty::descriptor("Empty");
+constinit const ErrorType<OutOfMemory> OutOfMemory::descriptor("OutOfMemory");
+constinit const ErrorType<Panicked, needs::all_but_clone> Panicked::descriptor("Panicked");
+} // namespace errors
+
 namespace {
 
 struct PanicPayload {
   String message;
   Site site = nullptr;
 
-  bool equals(const PanicPayload& other) const { return message == other.message; }
   void show(Printer& printer) const {
     printer.write("panic: ");
     printer.write(message);
   }
 };
 
-struct UnwindPayload {
-  static constexpr const char* type_name = "Cancelled";
-};
+constexpr ErrorType<PanicPayload, needs::show> panic_type("panic");
+constexpr ErrorType<Unit> unwind_type("Cancelled");
+constexpr ErrorType<Unit> trail_type("Trail");
 
-struct TrailPayload {
-  static constexpr const char* type_name = "Trail";
-};
+constinit ErrorNode unwind_node{{0, nullptr}, &unwind_type, &unwind_node, true, false};
 
-constinit UnwindPayload unwind_payload;
-constinit ErrorNode unwind_node{
-    {0, nullptr}, &ErrorTraits<UnwindPayload>::kind, &unwind_payload, true, false};
+bool has_fields(const ErrorDescriptor& type) { return type.only_value.type == nullptr; }
 
 } // namespace
 
@@ -57,7 +65,7 @@ struct ErrorAnnotation {
 
   static Error wrap(const Error& inner, Content content) {
     ErrorNode node{{1, &destroy_nested<ErrorAnnotation>},
-                   inner.node_->kind,
+                   inner.node_->type,
                    inner.node_->payload,
                    inner.node_->unwinding,
                    true};
@@ -119,7 +127,7 @@ void write_annotation(Printer& printer, const ErrorAnnotation::Content& content,
 Error Error::unwind() noexcept { return Error(&unwind_node); }
 
 Error Error::make_panic(String message, Site site) {
-  Error error = bare(PanicPayload{std::move(message), site});
+  Error error = bare(panic_type, PanicPayload{std::move(message), site});
   error.node_->unwinding = true;
   return announce(std::move(error));
 }
@@ -129,12 +137,13 @@ Error Error::announce(Error error) {
   return error;
 }
 
-bool Error::is_panic() const { return is<PanicPayload>(); }
+bool Error::is_panic() const { return is(panic_type); }
 const String& Error::panic_message() const { return as<PanicPayload>().message; }
 Site Error::panic_site() const { return as<PanicPayload>().site; }
 
 Error Error::plain() const {
-  return is_send_error() ? node_->kind->plain().with_annotations_of(*this) : *this;
+  if (node_ == nullptr || node_->type->plain == nullptr) return *this;
+  return bare(*node_->type->plain, Unit{}).with_annotations_of(*this);
 }
 
 bool Error::same_origin(const Error& other) const {
@@ -167,7 +176,7 @@ Error Error::with_annotations_of(const Error& other) const {
 
 Error Error::trail() const {
   if (node_ == nullptr || !node_->is_annotation) return {};
-  return bare(TrailPayload{}).with_annotations_of(*this);
+  return bare(trail_type, Unit{}).with_annotations_of(*this);
 }
 
 Error Error::after(const Error& trail) const {
@@ -219,24 +228,36 @@ String Error::describe() const {
   return printer.finish();
 }
 
-bool Error::equals(const Error& other) const {
+bool Error::equals(const Error& other, Comparer& walk) const {
   if (node_ == nullptr || other.node_ == nullptr) return node_ == other.node_;
-  return node_->kind == other.node_->kind && node_->kind->equal(node_->payload, other.node_->payload);
+  const ErrorDescriptor& type = *node_->type;
+  return other.is(type) &&
+         (!has_fields(type) || type.differs(walk, node_->payload, other.node_->payload) == 0);
 }
 
-// Errors are seldom ordered or hashed, so no kind pays for code of its own to do either.
-int Error::compare(const Error& other) const {
-  return equals(other) ? 0 : to_string(*this).compare(to_string(other));
+int Error::compare(const Error& other, Comparer& walk) const {
+  const ErrorDescriptor& ours = *node_->type;
+  const ErrorDescriptor& theirs = *other.node_->type;
+  if (&ours == &theirs) return has_fields(ours) ? ours.order(walk, node_->payload, other.node_->payload) : 0;
+  const int order = std::strcmp(ours.name, theirs.name);
+  return order != 0 ? order : std::strcmp(ours.qualifier, theirs.qualifier);
 }
-void Error::hash(Hasher& hasher) const { detail::hash(hasher, node_ != nullptr ? node_->kind : nullptr); }
+
+void Error::hash(Hasher& hasher) const {
+  hasher.hash(node_->type);
+  if (has_fields(*node_->type)) node_->type->hash(hasher, node_->payload);
+}
 
 void Error::show(Printer& printer) const {
-  if (node_ != nullptr) node_->kind->show(printer, node_->payload);
+  if (node_ == nullptr) return;
+  const ErrorDescriptor& type = *node_->type;
+  if (type.show == nullptr || type.plain != nullptr) printer.write(type.name);
+  if (type.show != nullptr) type.show(printer, node_->payload);
 }
 
-Error Error::clone() const {
-  if (node_ == nullptr || node_->kind->clone == nullptr) return *this;
-  return node_->kind->clone(node_->payload).with_annotations_of(*this);
+Error Error::clone(Cloner& walk) const {
+  if (node_ == nullptr || node_->type->clone == nullptr) return *this;
+  return node_->type->clone(*node_->type, walk, node_->payload).with_annotations_of(*this);
 }
 
 } // namespace collet::detail

@@ -77,8 +77,8 @@ void MapIndex::compact() {
 
 MapIndex MapIndex::clone() const {
   MapIndex copy;
-  copy.buckets_ = buckets_.clone();
-  copy.hashes_ = hashes_.clone();
+  copy.buckets_ = detail::clone(buckets_);
+  copy.hashes_ = detail::clone(hashes_);
   copy.live_ = live_;
   copy.first_ = first_;
   return copy;

@@ -49,7 +49,7 @@ void Printer::escaped(Char value, char quote) {
 }
 
 void Printer::string(const char* bytes, usize count) {
-  if (depth_ == 0) return write(bytes, count);
+  if (brackets_ == 0) return write(bytes, count);
   write("\"");
   for (usize index = 0; index < count; ++index) {
     if (static_cast<u8>(bytes[index]) < 0x80)
@@ -61,7 +61,7 @@ void Printer::string(const char* bytes, usize count) {
 }
 
 void Printer::character(Char value) {
-  if (depth_ == 0) return text_.push(value);
+  if (brackets_ == 0) return text_.push(value);
   write("'");
   escaped(value, '\'');
   write("'");
@@ -69,7 +69,7 @@ void Printer::character(Char value) {
 
 void Printer::open(const char* bracket) {
   write(bracket);
-  ++depth_;
+  ++brackets_;
 }
 
 void Printer::item(usize position) {
@@ -78,7 +78,7 @@ void Printer::item(usize position) {
 
 void Printer::close(const char* bracket) {
   write(bracket);
-  --depth_;
+  --brackets_;
 }
 
 void Printer::field(const char* record, const char* name, usize position) {
@@ -89,7 +89,7 @@ void Printer::field(const char* record, const char* name, usize position) {
   }
   if (position == 0) {
     write(record);
-    open(*record == '\0' ? "{ " : " { ");
+    open(" { ");
   }
   write(name);
   write(": ");
@@ -98,7 +98,7 @@ void Printer::field(const char* record, const char* name, usize position) {
 void Printer::close_record(const char* record, usize fields) {
   if (record == nullptr) return close(")");
   if (fields != 0) return close(" }");
-  write(*record == '\0' ? "{}" : record);
+  write(record);
 }
 
 String erased_to_string(Show show, const void* value, bool quoted) {

@@ -7,6 +7,8 @@
 namespace collet::detail {
 namespace {
 
+constexpr SendErrors printed_errors = send_errors<i32, needs::show>();
+
 Async<Unit> send_numbers(Sender<i64> sender, i64 count) {
   for (i64 number = 0; number < count; ++number) {
     const Result<Unit> sent = co_await sender.send(number, test_site);
@@ -36,7 +38,7 @@ TEST(Channel, DeliversInOrderAndThenCloses) {
 
 TEST(Channel, HoldsExactlyItsCapacity) {
   for (const i32 capacity : {0, 1, 2, 3, 5, 64, 65}) {
-    const auto [sender, receiver] = Channel<i32>::buffered(capacity);
+    const auto [sender, receiver] = Channel<i32>::buffered(capacity, printed_errors);
     for (i32 round = 0; round < 3; ++round) {
       for (i32 number = 0; number < capacity; ++number) EXPECT_TRUE(sender.try_send(number).is_ok());
       EXPECT_EQ(shown(sender.try_send(-1)), "err { error: Full { value: -1 } }");
@@ -64,7 +66,7 @@ TEST(Channel, KeepsOrderWhenItGrowsAndShrinks) {
 }
 
 TEST(Channel, ASharedSideClosesWithItsLastClone) {
-  auto [sender, receiver] = Channel<i32>::buffered(2);
+  auto [sender, receiver] = Channel<i32>::buffered(2, printed_errors);
   SharedSender<i32> first(std::move(sender));
   SharedSender<i32> second = first.clone();
   EXPECT_TRUE(first.try_send(1).is_ok());
@@ -85,7 +87,7 @@ TEST(Channel, DropsUndeliveredValuesWhenTheReceiverCloses) {
   drop(receiver);
   EXPECT_EQ(counted.use_count(), 1);
   const Result<Unit> refused = sender.try_send(counted);
-  EXPECT_EQ(refused.error.as<errors::SendClosed<std::shared_ptr<int>>>().value, counted);
+  EXPECT_EQ(refused.error.as<errors::Unsent<std::shared_ptr<int>>>().value, counted);
 }
 
 struct Chained {
@@ -107,7 +109,7 @@ TEST(Channel, DropsALongChainOfChannelsWithoutRecursion) {
 
 TEST(Channel, ReportsABufferThatCannotGrow) {
   static constexpr PayloadKind enormous{usize{1} << 63U, 1, nullptr, nullptr};
-  ChannelCore* channel = open_channel(enormous, unbounded_capacity);
+  ChannelCore* channel = open_channel(enormous, printed_errors, unbounded_capacity);
   const Sender<i32> sender(channel);
   const Receiver<i32> receiver(channel);
   EXPECT_EQ(shown(sender.try_send(7)), "err { error: OutOfMemory { value: 7 } }");
@@ -127,7 +129,7 @@ Async<Unit> nap(i64 nanoseconds = 1'000'000) {
 
 TEST(Channel, ACancelledSendGivesTheValueBackAndLeavesNoTrace) {
   run_task(SchedulerKind::sim, []() -> Async<Unit> {
-    const auto ends = Channel<i32>::rendezvous();
+    const auto ends = Channel<i32>::rendezvous(printed_errors);
     std::string outcome;
     co_await cancel_after(send_and_show(ends.item0, 5, outcome), nap());
     EXPECT_EQ(outcome, "err { error: Cancelled { value: 5 } }");
@@ -144,7 +146,7 @@ Async<Unit> close_later(Receiver<i32> receiver) {
 
 TEST(Channel, ClosingGivesWaitingSendersTheirValues) {
   run_task(SchedulerKind::sim, []() -> Async<Unit> {
-    auto ends = Channel<i32>::rendezvous();
+    auto ends = Channel<i32>::rendezvous(printed_errors);
     std::string first;
     std::string second;
     co_await concurrently(send_and_show(ends.item0, 1, first), send_and_show(ends.item0, 2, second),
@@ -167,7 +169,7 @@ Async<Unit> shuttle_until_cancelled(const Tuple<Sender<i32>, Receiver<i32>>& end
 // With one thread, the canceller runs only if the receiver yields.
 TEST(Channel, AnAlwaysReadyReceiveYieldsAndNoticesCancellation) {
   run_task(SchedulerKind::single, []() -> Async<Unit> {
-    const auto ends = Channel<i32>::buffered(1);
+    const auto ends = Channel<i32>::buffered(1, printed_errors);
     bool noticed = false;
     co_await cancel_after(shuttle_until_cancelled(ends, noticed), yields(3));
     EXPECT_TRUE(noticed);
@@ -177,8 +179,8 @@ TEST(Channel, AnAlwaysReadyReceiveYieldsAndNoticesCancellation) {
 }
 
 Async<Unit> expect_fair_choice() {
-  const auto ready = Channel<i32>::unbounded();
-  const auto silent = Channel<i32>::unbounded();
+  const auto ready = Channel<i32>::unbounded(printed_errors);
+  const auto silent = Channel<i32>::unbounded(printed_errors);
   int chosen[4] = {};
   for (int round = 0; round < 3000; ++round) {
     auto first = ready.item0.send_arm(0);
@@ -202,7 +204,7 @@ TEST(Select, DoesExactlyOneOperationAndIsFairAmongTheReady) {
 
 TEST(Select, DoesNotMeetItselfAndWakesAtTheEarliestSleep) {
   run_task(SchedulerKind::sim, []() -> Async<Unit> {
-    const auto ends = Channel<i32>::rendezvous();
+    const auto ends = Channel<i32>::rendezvous(printed_errors);
     auto send = ends.item0.send_arm(1);
     auto receive = ends.item1.recv_arm();
     auto late = sleep_arm({2'000'000'000});
@@ -212,7 +214,7 @@ TEST(Select, DoesNotMeetItselfAndWakesAtTheEarliestSleep) {
     const Result<usize> waited = co_await select(test_site, false, send, receive, late, early);
     EXPECT_EQ(waited.value, 3U);
     EXPECT_TRUE(ends.item1.try_recv().error.is<errors::Empty>());
-    EXPECT_TRUE(ends.item0.try_send(2).error.is<errors::SendFull<i32>>());
+    EXPECT_TRUE(ends.item0.try_send(2).error.is(printed_errors.full));
     co_return Result<Unit>{};
   });
 }

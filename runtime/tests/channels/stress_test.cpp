@@ -35,10 +35,6 @@ struct Token {
   }
 };
 
-template <class Refusal> void note_refusal(const Error& error) {
-  if (error.is<Refusal>()) ++error.as<Refusal>().value.history->returned;
-}
-
 Async<Unit> send_one(const Sender<Token>& sender, History& history, unsigned way) {
   Result<Unit> sent;
   if (way == 0) {
@@ -56,9 +52,7 @@ Async<Unit> send_one(const Sender<Token>& sender, History& history, unsigned way
     sent = co_await sender.send(Token(history), test_site);
   }
   if (sent.is_ok()) ++history.accepted;
-  note_refusal<errors::SendClosed<Token>>(sent.error);
-  note_refusal<errors::SendCancelled<Token>>(sent.error);
-  note_refusal<errors::SendFull<Token>>(sent.error);
+  if (!sent.is_ok()) ++sent.error.as<errors::Unsent<Token>>().value.history->returned;
   co_return Result<Unit>{};
 }
 

@@ -38,12 +38,15 @@ private:
 };
 
 struct Spill {
+  static const ErrorType<Spill, needs::show> descriptor;
+
   Tracked rest{};
 
   template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&...) {
     visitor.record("Spill");
   }
 };
+constinit const ErrorType<Spill, needs::show> Spill::descriptor("Spill");
 
 Async<Tracked> leave_behind(Audit& audit, bool fails) {
   audit.started.store(1, Order::release);

@@ -63,14 +63,14 @@ TEST(Scope, CheckOnASiblingsCancellationRaisesItsCause) {
                       [](Scope& scope, Story&) -> Async<Unit> {
                         const Task<i64> failing = scope.spawn(explode(1, ms(1)), here);
                         const Done joined = co_await scope.spawn(nap(hour), here).join(here);
-                        co_return fail(checked(joined.error, false, here));
+                        co_return fail(checked_cancellation(joined.error, false, here));
                       }),
             "=> Boom { id: 1 }");
 }
 
 TEST(Scope, CheckOnACancellationWithoutCauseIsAnErrorOrAPanic) {
-  EXPECT_TRUE(checked(Error::make(errors::Cancelled{}), true, here).is<errors::Cancelled>());
-  EXPECT_THROW(checked(Error::make(errors::Cancelled{}), false, here), Panic);
+  EXPECT_TRUE(checked_cancellation(Error::make(errors::Cancelled{}), true, here).is<errors::Cancelled>());
+  EXPECT_THROW(checked_cancellation(Error::make(errors::Cancelled{}), false, here), Panic);
 }
 
 TEST(Scope, CollectHandsErrorsOverInSpawnOrder) {

@@ -29,6 +29,8 @@ constexpr Duration ms(i64 count) { return {count * 1'000'000}; }
 using Done = Result<Unit>;
 
 struct Boom {
+  static const ErrorType<Boom, needs::show> descriptor;
+
   i64 id{};
 
   template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&... self) {
@@ -36,6 +38,7 @@ struct Boom {
     visitor.field("id", self.id...);
   }
 };
+inline constinit const ErrorType<Boom, needs::show> Boom::descriptor("Boom");
 
 inline std::string text(const String& string) { return {string.data(), string.len()}; }
 template <class T> std::string shown(const T& value) { return text(to_string(value)); }

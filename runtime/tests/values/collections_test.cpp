@@ -87,7 +87,7 @@ TEST(Map, AgreesWithAListOfPairs) {
       if (present) model.erase(found);
     }
     if (step % 50 != 0) continue;
-    map = map.clone();
+    map = clone(map);
     std::vector<std::pair<u32, u32>> entries;
     for (usize position = map.next_slot(0); position != map.slot_end();
          position = map.next_slot(position + 1))

@@ -5,17 +5,30 @@
 namespace collet::detail {
 namespace {
 
-using Undelivered = errors::SendClosed<Vec<i32>>;
+using Undelivered = errors::Unsent<Vec<i32>>;
+constexpr SendErrors undelivered = send_errors<Vec<i32>, needs::show | needs::clone>();
+constexpr ErrorType<Point, needs::all_but_clone> point_error("Point");
+constexpr ErrorType<Point, needs::all_but_clone> namesake_error("Point", "other");
 
 TEST(Error, KeepsItsKindUnderAnnotations) {
-  const Error error = Error::make(Point{1, "a"});
+  const Error error = point_error.make({1, "a"});
   const Error framed = error.with_frame("path", "/x").with_note("spawned at test.fe:3:4");
-  EXPECT_TRUE(framed.is<Point>());
+  EXPECT_TRUE(framed.is(point_error));
   EXPECT_FALSE(framed.is<errors::Closed>());
   EXPECT_EQ(framed.as<Point>().x, 1);
   EXPECT_TRUE(framed.same_origin(error));
-  EXPECT_TRUE(equal(framed, Error::make(Point{1, "a"})));
+  EXPECT_TRUE(equal(framed, point_error.make({1, "a"})));
   EXPECT_EQ(shown(framed), shown(error.describe()));
+}
+
+TEST(Error, IsKnownByItsDescriptorAndOrderedByNameThenFields) {
+  const Error nine = point_error.make({9, "a"});
+  EXPECT_FALSE(nine.is(namesake_error));
+  EXPECT_FALSE(equal(nine, namesake_error.make({9, "a"})));
+  EXPECT_LT(compare(nine, point_error.make({10, "a"})), 0);
+  EXPECT_LT(compare(nine, namesake_error.make({1, "a"})), 0);
+  EXPECT_GT(compare(nine, Error::make(errors::Closed{})), 0);
+  EXPECT_NE(hash(nine), hash(point_error.make({10, "a"})));
 }
 
 TEST(Error, DescribesFramesNotesAndAttachedFailures) {
@@ -44,14 +57,14 @@ TEST(Error, OnlyCancellationAndPanicsUnwind) {
 }
 
 TEST(Error, ASendErrorKnowsItsPlainForm) {
-  const Error error = Error::make(Undelivered{Vec<i32>::of(1)}).with_frame("k", "v");
+  const Error error = Error::make(undelivered.closed, Undelivered{Vec<i32>::of(1)}).with_frame("k", "v");
   EXPECT_EQ(shown(error), "Closed { value: [1] }");
   EXPECT_TRUE(error.plain().is<errors::Closed>());
   EXPECT_EQ(shown(error.plain().describe()), "Closed\n  with k: v");
 }
 
 TEST(Error, TakingFromACloneLeavesTheOriginal) {
-  const Error original = Error::make(Undelivered{Vec<i32>::of(1)});
+  const Error original = Error::make(undelivered.closed, Undelivered{Vec<i32>::of(1)});
   Error copy = clone(original);
   EXPECT_EQ(take(copy.take<Undelivered>().value).len(), 1U);
   EXPECT_EQ(original.as<Undelivered>().value.len(), 1U);

@@ -35,7 +35,7 @@ template <unsigned Position> struct Numbered {
   String text{};
 
   template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&... self) {
-    visitor.record("");
+    visitor.record("Numbered");
     visitor.field("text", self.text...);
   }
 };
@@ -86,7 +86,7 @@ TEST(Union, ManyVariantsGoThroughATable) {
   EXPECT_TRUE(equal(first, second));
   first = Numbered<3>{"y"};
   EXPECT_TRUE(first.is<Numbered<3>>());
-  EXPECT_EQ(shown(first), R"({ text: "y" })");
+  EXPECT_EQ(shown(first), R"(Numbered { text: "y" })");
   EXPECT_EQ(second.as<Numbered<17>>().text.len(), 20U);
 }
 

@@ -42,6 +42,8 @@ struct Point {
 /// A move-class value that counts its drops.
 class Tracked {
 public:
+  static constexpr const char* type_name = "<opaque>";
+
   Tracked() = default;
   explicit Tracked(int& drops) : drops_(&drops) {}
   Tracked(Tracked&& other) noexcept : drops_(std::exchange(other.drops_, nullptr)) {}

@@ -6,14 +6,15 @@
 #include "collet/detail/values.hpp"
 
 // These warnings judge the Collet program, not its translation: it may compare an unsigned number with zero,
-// or recurse for ever. GCC also warns about paths that a checked index or a union's tag rules out,
-// and takes a union for its first member.
+// recurse for ever, or call a function only where control never gets. GCC also warns about paths that a
+// checked index or a union's tag rules out, and takes a union for its first member.
 #if defined(__clang__)
 #define COLLET_GENERATED_CODE                                                                                \
   _Pragma("clang diagnostic ignored \"-Wtautological-compare\"")                                             \
       _Pragma("clang diagnostic ignored \"-Winfinite-recursion\"")                                           \
           _Pragma("clang diagnostic ignored \"-Wunused-const-variable\"")                                    \
-              _Pragma("clang diagnostic ignored \"-Wxor-used-as-pow\"")
+              _Pragma("clang diagnostic ignored \"-Wxor-used-as-pow\"")                                      \
+                  _Pragma("clang diagnostic ignored \"-Wunused-function\"")
 #else
 #define COLLET_GENERATED_CODE                                                                                \
   _Pragma("GCC diagnostic ignored \"-Wtautological-compare\"")                                               \
@@ -23,7 +24,8 @@
                   _Pragma("GCC diagnostic ignored \"-Warray-bounds\"")                                       \
                       _Pragma("GCC diagnostic ignored \"-Wstringop-overflow\"")                              \
                           _Pragma("GCC diagnostic ignored \"-Wstringop-overread\"")                          \
-                              _Pragma("GCC diagnostic ignored \"-Wmaybe-uninitialized\"")
+                              _Pragma("GCC diagnostic ignored \"-Wmaybe-uninitialized\"")                    \
+                                  _Pragma("GCC diagnostic ignored \"-Wunused-function\"")
 #endif
 
 namespace collet::detail {

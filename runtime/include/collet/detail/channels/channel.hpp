@@ -18,19 +18,15 @@ template <class T> struct Payload {
                                     std::is_trivially_destructible_v<T> ? nullptr : &drop};
 };
 
+[[gnu::cold]] const ErrorDescriptor& send_error_type(const ChannelCore& channel, const Delivery& delivery);
 [[gnu::cold]] Error receive_error(const Delivery& delivery);
 
-template <class T> [[gnu::cold]] Error send_error(Delivery delivery, T& value) {
-  switch (delivery) {
-  case Delivery::closed: return Error::make(errors::SendClosed<T>{std::move(value)});
-  case Delivery::would_wait: return Error::make(errors::SendFull<T>{std::move(value)});
-  case Delivery::cancelled: return Error::make(errors::SendCancelled<T>{std::move(value)});
-  default: return Error::make(errors::SendOutOfMemory<T>{std::move(value)});
-  }
+template <class T> [[gnu::cold]] Error send_error(const ChannelCore& channel, Delivery delivery, T& value) {
+  return Error::make(send_error_type(channel, delivery), errors::Unsent<T>{std::move(value)});
 }
 
-template <class T> Result<Unit> send_result(Delivery delivery, T& value) {
-  return {{}, delivery == Delivery::done ? Error() : detail::send_error(delivery, value), {}};
+template <class T> Result<Unit> send_result(const ChannelCore& channel, Delivery delivery, T& value) {
+  return {{}, delivery == Delivery::done ? Error() : detail::send_error(channel, delivery, value), {}};
 }
 
 template <class T> Result<T> receive_result(Delivery delivery, T& value) {
@@ -43,7 +39,9 @@ template <class T> struct [[nodiscard]] Send {
 
   bool await_ready() noexcept { return operation.try_send(value); }
   bool await_suspend(std::coroutine_handle<>) noexcept { return operation.start_send(&value); }
-  Result<Unit> await_resume() { return detail::send_result(operation.finish(Side::sending), value); }
+  Result<Unit> await_resume() {
+    return detail::send_result(operation.channel(), operation.finish(Side::sending), value);
+  }
 };
 
 template <class T> struct [[nodiscard]] Receive {
@@ -71,7 +69,7 @@ template <class T> struct SendArm : SelectArm {
     waiter.value = &value;
     return this;
   }
-  Result<Unit> take() { return detail::send_result(waiter.delivery, value); }
+  Result<Unit> take() { return detail::send_result(*channel, waiter.delivery, value); }
 };
 
 template <class T> struct ReceiveArm : SelectArm {
@@ -98,6 +96,8 @@ public:
     if (channel_ != nullptr) remove_end(*channel_, OwnSide);
   }
 
+  const void* identity() const { return channel_; }
+
 protected:
   ChannelCore* channel() const noexcept { return channel_; }
   ChannelCore* another_end() const noexcept {
@@ -119,7 +119,9 @@ public:
   using ChannelEnd::ChannelEnd;
 
   Send<T> send(T value, Site site) const noexcept { return {{channel(), site}, std::move(value)}; }
-  Result<Unit> try_send(T value) const { return detail::send_result(send_now(*channel(), &value), value); }
+  Result<Unit> try_send(T value) const {
+    return detail::send_result(*channel(), send_now(*channel(), &value), value);
+  }
   SendArm<T> send_arm(T value) const noexcept {
     return {{channel(), Side::sending, 0, {}}, std::move(value)};
   }
@@ -157,13 +159,21 @@ public:
   SharedReceiver clone() const noexcept { return SharedReceiver(Receiver<T>(this->another_end())); }
 };
 
+/// For hand-written C++, whose values may be of any type: its errors print without them.
+inline constexpr SendErrors native_send_errors = send_errors<Unit>();
+
 template <class T> struct Channel {
-  static Tuple<Sender<T>, Receiver<T>> buffered(usize capacity) {
-    ChannelCore* channel = open_channel(Payload<T>::kind, capacity);
+  static constexpr const char* type_name = "<opaque>";
+  using Ends = Tuple<Sender<T>, Receiver<T>>;
+
+  static Ends buffered(usize capacity, const SendErrors& errors = native_send_errors) {
+    ChannelCore* channel = open_channel(Payload<T>::kind, errors, capacity);
     return {Sender<T>(channel), Receiver<T>(channel)};
   }
-  static Tuple<Sender<T>, Receiver<T>> unbounded() { return buffered(unbounded_capacity); }
-  static Tuple<Sender<T>, Receiver<T>> rendezvous() { return buffered(0); }
+  static Ends unbounded(const SendErrors& errors = native_send_errors) {
+    return buffered(unbounded_capacity, errors);
+  }
+  static Ends rendezvous(const SendErrors& errors = native_send_errors) { return buffered(0, errors); }
 };
 
 } // namespace collet::detail

@@ -7,6 +7,7 @@ namespace collet::detail {
 
 class ChannelCore;
 class WaitList;
+struct SendErrors;
 
 /// How a channel handles its values. Empty and moved-from values need no drop, so `move` may construct
 /// over the former and leave the latter behind.
@@ -36,7 +37,7 @@ struct Waiter {
 inline constexpr usize unbounded_capacity = ~usize{0};
 
 /// A channel with one end on each side.
-ChannelCore* open_channel(const PayloadKind& kind, usize capacity);
+ChannelCore* open_channel(const PayloadKind& kind, const SendErrors& errors, usize capacity);
 void add_end(ChannelCore& channel, const Side& side) noexcept;
 void remove_end(ChannelCore& channel, const Side& side) noexcept;
 
@@ -57,6 +58,8 @@ inline constexpr usize plain_size =
 class ChannelOperation {
 public:
   ChannelOperation(ChannelCore* channel, Site site) noexcept : channel_(channel), site_(site) {}
+
+  const ChannelCore& channel() const noexcept { return *channel_; }
 
   /// Both return what `await_ready` must.
   template <class T> bool try_send(T& value) noexcept {

@@ -22,9 +22,7 @@ public:
     if (cell_ != nullptr) cell_->release();
   }
 
-  bool equals(const SharedCell& other) const { return cell_ == other.cell_; }
-  int compare(const SharedCell& other) const { return detail::compare(cell_, other.cell_); }
-  void hash(Hasher& hasher) const { hasher.add(reinterpret_cast<usize>(cell_)); }
+  const void* identity() const { return cell_; }
 
 protected:
   template <class Content> void create(Content initial) {

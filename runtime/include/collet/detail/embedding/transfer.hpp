@@ -34,7 +34,8 @@ template <class T> Async<Held<bool>> send_for(SharedSender<std::optional<T>> end
   std::optional<T> held(std::move(value));
   const Result<Unit> sent = co_await end.send(std::move(held), cpp_site);
   if (sent.is_ok() || sent.error.plain().is<errors::Closed>()) co_return Result<Held<bool>>::ok(sent.is_ok());
-  co_return fail(checked(sent.error, true, cpp_site));
+  if (sent.error.plain().is<errors::OutOfMemory>()) panic_for_full_memory(cpp_site);
+  co_return fail(checked_cancellation(sent.error.plain(), true, cpp_site));
 }
 
 template <class T> Async<Held<std::optional<T>>> receive_for(SharedReceiver<std::optional<T>> end) {

@@ -1,7 +1,7 @@
 // The errors of the operating system.
 #pragma once
 
-#include "collet/detail/values/string.hpp"
+#include "collet/detail/values/error.hpp"
 
 namespace collet::detail {
 
@@ -31,6 +31,8 @@ const char* name_of(const IoErrorKind& kind);
 namespace errors {
 
 template <bool IsNetwork> struct SystemError {
+  static const ErrorType<SystemError, needs::all_but_clone> descriptor;
+
   IoErrorKind kind{};
   String message{};
 
@@ -43,6 +45,8 @@ template <bool IsNetwork> struct SystemError {
 
 using IoError = SystemError<false>;
 using NetError = SystemError<true>;
+template <> const ErrorType<IoError, needs::all_but_clone> IoError::descriptor;
+template <> const ErrorType<NetError, needs::all_but_clone> NetError::descriptor;
 
 } // namespace errors
 } // namespace collet::detail

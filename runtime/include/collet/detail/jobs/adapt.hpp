@@ -48,9 +48,13 @@ template <class T> struct Convention<Async<T>> {
 template <class To> struct Adapter;
 template <class Returned, class... Parameters> struct Adapter<Function<Returned(Parameters...)>> {
   template <class From> static Function<Returned(Parameters...)> from(From from) {
-    return [from = std::move(from)](Parameters... arguments) -> Returned {
+    const void* identity = from.identity();
+    Function<Returned(Parameters...)> adapted = [from =
+                                                     std::move(from)](Parameters... arguments) -> Returned {
       return Convention<Returned>::template call<Parameters...>(from, std::forward<Parameters>(arguments)...);
     };
+    adapted.captures_.set_identity(identity);
+    return adapted;
   }
 };
 

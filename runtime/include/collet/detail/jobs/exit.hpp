@@ -34,8 +34,12 @@ struct Exit {
   void deferred_panic(Error failure);
 };
 
-/// What `check` propagates for an error that may be `Cancelled`, `Panicked` or a send error. It may panic.
-Error checked(Error error, bool cancelled_is_declared, Site site);
+/// What `check` does with `Cancelled`: it unwinds if this code is being cancelled, and else passes the error
+/// on or, unless that is declared, panics.
+Error checked_cancellation(Error error, bool cancelled_is_declared, Site site);
+/// What it does with `Panicked`, and with a channel's `OutOfMemory`.
+[[noreturn, gnu::cold]] void panic_again(const Error& panicked, Site site);
+[[noreturn, gnu::cold]] void panic_for_full_memory(Site site);
 
 /// For the failure of shielded code that holds a linear value and has no exit for unwinding, which would lose
 /// that value silently. Unwinding becomes a panic.

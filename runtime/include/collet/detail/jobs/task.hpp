@@ -188,7 +188,7 @@ template <class T> struct SharedTask {
 
   SharedWait<T> wait(Site site) const noexcept { return {reference, site}; }
   TaskState state() const noexcept { return state_of(*reference.get()); }
-  bool equals(const SharedTask& other) const { return reference.get() == other.reference.get(); }
+  const void* identity() const { return reference.get(); }
 };
 
 JobReference share_handle(Handle handle) noexcept;

@@ -35,7 +35,7 @@ struct Daemon {
 
   /// Cancels the daemon and returns at once. It is not restarted.
   void stop() const noexcept;
-  bool equals(const Daemon& other) const { return reference.get() == other.reference.get(); }
+  const void* identity() const { return reference.get(); }
 };
 
 /// Makes the call for each start of a daemon.

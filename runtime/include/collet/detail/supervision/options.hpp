@@ -24,7 +24,7 @@ public:
   ~Group();
 
   GroupState* state() const { return state_; }
-  bool equals(const Group& other) const { return state_ == other.state_; }
+  const void* identity() const { return state_; }
 
 private:
   GroupState* state_ = nullptr;

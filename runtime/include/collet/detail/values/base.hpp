@@ -31,12 +31,15 @@ using Length = unsigned long long;
 
 struct Unit {};
 
-struct Io {};
-struct Fs {};
-struct Net {};
-struct Clock {};
-struct Rng {};
-struct Process {};
+struct Capability {
+  static constexpr const char* type_name = "<opaque>";
+};
+struct Io : Capability {};
+struct Fs : Capability {};
+struct Net : Capability {};
+struct Clock : Capability {};
+struct Rng : Capability {};
+struct Process : Capability {};
 
 class Error;
 class Hasher;

@@ -45,16 +45,21 @@ public:
   const T& value() const { return *content_; }
 
   // The runtime may print or compare an error whose box was moved out, so these allow an empty one.
-  bool equals(const Box& other) const {
+  bool equals(const Box& other, Comparer& walk) const {
     return is_empty() || other.is_empty() ? content_ == other.content_
-                                          : detail::equal(value(), other.value());
+                                          : walk.equal_within(value(), other.value());
   }
-  int compare(const Box& other) const { return detail::compare(value(), other.value()); }
-  void hash(Hasher& hasher) const { detail::hash(hasher, value()); }
+  int compare(const Box& other, Comparer& walk) const { return walk.compare_within(value(), other.value()); }
+  void hash(Hasher& hasher) const { hasher.hash_within(value()); }
   void show(Printer& printer) const {
-    if (!is_empty()) detail::show(printer, value());
+    if (!is_empty()) printer.show_within(value());
   }
-  Box clone() const { return is_empty() ? Box() : make(detail::clone(value())); }
+  Box clone(Cloner& walk) const {
+    if (is_empty()) return {};
+    Box copy = make(walk.begin(value()));
+    walk.complete(copy.value(), value());
+    return copy;
+  }
 
 private:
   T* content_ = nullptr;

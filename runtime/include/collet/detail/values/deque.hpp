@@ -48,13 +48,15 @@ public:
   }
   void clear() { *this = Deque(); }
 
-  bool equals(const Deque& other) const { return equal_sequences(*this, other); }
-  int compare(const Deque& other) const { return compare_sequences(*this, other); }
+  bool equals(const Deque& other, Comparer& walk) const { return equal_sequences(*this, other, walk); }
+  int compare(const Deque& other, Comparer& walk) const { return compare_sequences(*this, other, walk); }
   void hash(Hasher& hasher) const { hash_sequence(hasher, *this); }
   void show(Printer& printer) const { show_sequence(printer, *this); }
-  Deque clone() const {
+  Deque clone(Cloner& walk) const {
     Deque copy;
-    for (usize position = 0; position < length_; ++position) copy.push_back(detail::clone(slot(position)));
+    copy.ring_ = ring_.clone(walk);
+    copy.head_ = head_;
+    copy.length_ = length_;
     return copy;
   }
 

@@ -6,26 +6,41 @@
 
 namespace collet::detail {
 
-/// What the runtime knows of an error struct. Its address is the struct's identity.
-struct ErrorKind {
-  Show show;
-  bool (*equal)(const void* left, const void* right);
-  /// Null if the fields are copyable, so that clones can share them.
-  Error (*clone)(const void* payload);
-  /// Null unless this is a send error.
-  Error (*plain)();
-};
+struct ErrorDescriptor;
 
 /// Either the owner of a payload, or an annotation that wraps another node and repeats its fields.
 struct ErrorNode {
   Counted counted;
-  const ErrorKind* kind;
+  const ErrorDescriptor* type;
   void* payload;
   bool unwinding;
   bool is_annotation;
 };
 
-template <class E> struct ErrorTraits;
+/// What the runtime knows of one error type. Its address is the type's identity, so two types may share a
+/// struct. An operation is null if the program never needs it, or if the error has no fields.
+struct ErrorDescriptor {
+  /// Errors of different types are ordered by `name`, and then by `qualifier`.
+  const char* name;
+  const char* qualifier;
+  /// Prints the name too, except for a send error.
+  Show show = nullptr;
+  Comparer::Step differs = nullptr;
+  Comparer::Step order = nullptr;
+  Hasher::Step hash = nullptr;
+  /// Also null if all fields are copy values, so that clones can share them.
+  Error (*clone)(const ErrorDescriptor& type, Cloner& walk, const void* payload) = nullptr;
+  /// For a send error, the error without the value.
+  const ErrorDescriptor* plain = nullptr;
+  /// The one value of an error without fields. It is not counted, so nothing ever writes to it.
+  ErrorNode only_value{};
+};
+
+/// The operations that a descriptor is to have.
+namespace needs {
+inline constexpr unsigned show = 1, equal = 2, compare = 4, hash = 8, clone = 16;
+inline constexpr unsigned all_but_clone = show | equal | compare | hash;
+} // namespace needs
 
 /// A pointer to a counted, immutable node. Null means no error.
 class Error {
@@ -47,10 +62,23 @@ public:
     if (node_ != nullptr) node_->counted.release();
   }
 
-  /// A new error, with the current context attached.
-  template <class E> static Error make(E payload) { return announce(bare(std::move(payload))); }
+  /// A new error of that type, with the current context attached.
+  template <class E> static Error make(const ErrorDescriptor& type, E payload) {
+    return announce(bare(type, std::move(payload)));
+  }
+  /// An error that is written in C++ keeps its descriptor as a member.
+  template <class E> static Error make(E payload) { return make(E::descriptor, std::move(payload)); }
   /// A new error without context. It allocates nothing if `E` has no fields.
-  template <class E> static Error bare(E payload) { return Error(ErrorTraits<E>::node(std::move(payload))); }
+  template <class E> static Error bare(const ErrorDescriptor& type, [[maybe_unused]] E payload) {
+    if constexpr (std::is_empty_v<E>) {
+      return Error(const_cast<ErrorNode*>(&type.only_value));
+    } else {
+      auto* owner = new (allocate_for<Owner<E>>())
+          Owner<E>{{{1, &destroy_nested<Owner<E>>}, &type, nullptr, false, false}, std::move(payload)};
+      owner->node.payload = &owner->payload;
+      return Error(&owner->node);
+    }
+  }
   /// A cancellation on its way out.
   static Error unwind() noexcept;
   /// A panic, with the current context attached. `site` may be null.
@@ -65,12 +93,12 @@ public:
   const String& panic_message() const;
   Site panic_site() const;
 
-  template <class E> bool is() const { return node_ != nullptr && node_->kind == &ErrorTraits<E>::kind; }
+  bool is(const ErrorDescriptor& type) const { return node_ != nullptr && node_->type == &type; }
+  template <class E> bool is() const { return is(E::descriptor); }
   template <class E> const E& as() const { return *static_cast<const E*>(node_->payload); }
-  /// For moving fields out of an error that nobody else will read.
+  /// For moving out a field that is no copy value. Such an error has one owner, as each clone has its own.
   template <class E> E& take() { return *static_cast<E*>(node_->payload); }
 
-  bool is_send_error() const { return node_ != nullptr && node_->kind->plain != nullptr; }
   /// A send error without its value, and with its annotations. Any other error as it is.
   Error plain() const;
   /// Whether both began as one error, whatever was attached since. Fieldless errors of a kind all did.
@@ -91,23 +119,26 @@ public:
   /// attached failure, oldest first. There is no final line end.
   String describe() const;
 
-  bool equals(const Error& other) const;
-  int compare(const Error& other) const;
+  bool equals(const Error& other, Comparer& walk) const;
+  int compare(const Error& other, Comparer& walk) const;
   void hash(Hasher& hasher) const;
   void show(Printer& printer) const;
   /// Unlike a copy, it has move-class fields of its own.
-  Error clone() const;
+  Error clone(Cloner& walk) const;
 
 private:
   friend struct ErrorAnnotation;
+
+  template <class E> struct Owner {
+    ErrorNode node;
+    E payload;
+  };
 
   explicit Error(ErrorNode* node) noexcept : node_(node) {}
   static Error announce(Error error);
 
   ErrorNode* node_ = nullptr;
 };
-
-template <> inline Error clone<Error>(const Error& value) { return value.clone(); }
 
 /// The two halves of `map_error`. A `Result` may hold any type as its error, but only an `Error` has frames.
 template <class E> Error trail_of([[maybe_unused]] const E& failure) {
@@ -123,39 +154,29 @@ template <class E> E with_trail(E failure, [[maybe_unused]] const Error& trail) 
     return failure;
 }
 
-template <class E> struct ErrorTraits {
-  struct Owner {
-    ErrorNode node;
-    E payload;
-  };
+template <class E> Error clone_fields(const ErrorDescriptor& type, Cloner& walk, const void* payload) {
+  return Error::bare(type, walk.clone(*static_cast<const E*>(payload)));
+}
 
-  static bool equal(const void* left, const void* right) {
-    return detail::equal(*static_cast<const E*>(left), *static_cast<const E*>(right));
-  }
-  static Error clone(const void* payload) {
-    return Error::bare(detail::clone(*static_cast<const E*>(payload)));
-  }
-  static Error plain() { return Error::bare(typename E::PlainError{}); }
+template <class E, unsigned Needs>
+constexpr ErrorDescriptor describe_fields(const char* name, const char* qualifier) {
+  ErrorDescriptor type{name, qualifier};
+  if constexpr ((Needs & needs::show) != 0) type.show = &Printer::show_erased<E>;
+  if constexpr ((Needs & needs::equal) != 0) type.differs = &Comparer::differs<E>;
+  if constexpr ((Needs & needs::compare) != 0) type.order = &Comparer::order<E>;
+  if constexpr ((Needs & needs::hash) != 0) type.hash = &Hasher::hash_erased<E>;
+  if constexpr ((Needs & needs::clone) != 0) type.clone = &clone_fields<E>;
+  return type;
+}
 
-  static constexpr ErrorKind describe_kind() {
-    ErrorKind described{&show_erased<E>, &equal, nullptr, nullptr};
-    if constexpr (!std::is_copy_constructible_v<E>) described.clone = &clone;
-    if constexpr (requires { typename E::PlainError; }) described.plain = &plain;
-    return described;
+/// The descriptor of an error whose fields are an `E`. It is a constant, and never copied.
+template <class E, unsigned Needs = 0> struct ErrorType : ErrorDescriptor {
+  constexpr explicit ErrorType(const char* spelling, const char* rest = "")
+      : ErrorDescriptor(describe_fields<E, Needs>(spelling, rest)) {
+    if constexpr (std::is_empty_v<E>) only_value = {{0, nullptr}, this, &only_value, false, false};
   }
-  static constexpr ErrorKind kind = describe_kind();
 
-  static ErrorNode* node([[maybe_unused]] E&& payload) {
-    if constexpr (std::is_empty_v<E>) {
-      static constinit Owner shared{{{0, nullptr}, &kind, &shared.payload, false, false}, {}};
-      return &shared.node;
-    } else {
-      auto* owner = new (allocate_for<Owner>())
-          Owner{{{1, &destroy_nested<Owner>}, &kind, nullptr, false, false}, std::move(payload)};
-      owner->node.payload = &owner->payload;
-      return &owner->node;
-    }
-  }
+  Error make(E payload) const { return Error::make(*this, std::move(payload)); }
 };
 
 /// The exception that carries a panic through plain code.

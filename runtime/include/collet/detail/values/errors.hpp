@@ -3,15 +3,37 @@
 
 #include "collet/detail/values/error.hpp"
 
-namespace collet::detail::errors {
+namespace collet::detail {
+
+namespace errors {
 
 struct Cancelled {
-  template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&...) {
-    visitor.record("Cancelled");
-  }
+  static const ErrorType<Cancelled> descriptor;
+};
+
+struct TimedOut {
+  static const ErrorType<TimedOut> descriptor;
+};
+
+struct Closed {
+  static const ErrorType<Closed> descriptor;
+};
+
+struct Full {
+  static const ErrorType<Full> descriptor;
+};
+
+struct Empty {
+  static const ErrorType<Empty> descriptor;
+};
+
+struct OutOfMemory {
+  static const ErrorType<OutOfMemory> descriptor;
 };
 
 struct Panicked {
+  static const ErrorType<Panicked, needs::all_but_clone> descriptor;
+
   String message{};
 
   template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&... self) {
@@ -20,51 +42,32 @@ struct Panicked {
   }
 };
 
-struct TimedOut {
-  template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&...) {
-    visitor.record("TimedOut");
-  }
-};
-
-struct Closed {
-  template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&...) {
-    visitor.record("Closed");
-  }
-};
-
-struct Full {
-  template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&...) {
-    visitor.record("Full");
-  }
-};
-
-struct Empty {
-  template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&...) {
-    visitor.record("Empty");
-  }
-};
-
-struct OutOfMemory {
-  template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&...) {
-    visitor.record("OutOfMemory");
-  }
-};
-
-/// A failed send, which hands the value back. It prints under the name of its plain form.
-template <class Plain, class T> struct SendError {
-  using PlainError = Plain;
-
+/// The fields of every send error: a failed send hands the value back.
+template <class T> struct Unsent {
   T value{};
 
   template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&... self) {
-    Plain::visit(visitor);
+    visitor.record("");
     visitor.field("value", self.value...);
   }
 };
 
-template <class T> using SendClosed = SendError<Closed, T>;
-template <class T> using SendCancelled = SendError<Cancelled, T>;
-template <class T> using SendFull = SendError<Full, T>;
-template <class T> using SendOutOfMemory = SendError<OutOfMemory, T>;
+} // namespace errors
 
-} // namespace collet::detail::errors
+/// The errors of a send, for one type of value.
+struct SendErrors {
+  ErrorDescriptor closed, full, cancelled, out_of_memory;
+};
+
+template <class T, unsigned Needs = 0> constexpr SendErrors send_errors(const char* qualifier = "") {
+  const auto twin_of = [qualifier](const char* name, const ErrorDescriptor& plain) {
+    ErrorDescriptor type = describe_fields<errors::Unsent<T>, Needs>(name, qualifier);
+    type.plain = &plain;
+    return type;
+  };
+  return {twin_of("Closed", errors::Closed::descriptor), twin_of("Full", errors::Full::descriptor),
+          twin_of("Cancelled", errors::Cancelled::descriptor),
+          twin_of("OutOfMemory", errors::OutOfMemory::descriptor)};
+}
+
+} // namespace collet::detail

@@ -30,7 +30,7 @@ struct FormatArgument {
       integer = AnyInteger(value).bits;
     } else {
       address = __builtin_addressof(value);
-      show = &show_erased<T>;
+      show = &Printer::show_erased<T>;
     }
   }
 };

@@ -40,6 +40,15 @@ public:
       return reinterpret_cast<const CountedValue<Callable>*>(owner_)->value;
   }
 
+  /// Counted captures leave the storage free, and it keeps the closure's identity. Null if it has none.
+  const void* identity() const {
+    const void* identity = nullptr;
+    if (owner_ != nullptr) __builtin_memcpy(&identity, storage_.bytes, sizeof identity);
+    return identity;
+  }
+  void set_identity(const void* identity) { __builtin_memcpy(storage_.bytes, &identity, sizeof identity); }
+  const void* owner() const { return owner_; }
+
 private:
   struct Storage {
     alignas(void*) unsigned char bytes[3 * sizeof(void*)];
@@ -76,7 +85,25 @@ public:
     return invoke_(captures_, std::forward<Parameters>(arguments)...);
   }
 
+  /// Where a program compares functions, each is made with one of these. A function that captures nothing is
+  /// known by its code; any other closure equals only its copies.
+  template <class Code> Function known_as(Code* code) && {
+    Function known = std::move(*this).unique();
+    known.captures_.set_identity(reinterpret_cast<const void*>(code));
+    return known;
+  }
+  Function unique() && {
+    Function made([inner = std::move(*this)](Parameters... arguments) -> Returned {
+      return inner(std::forward<Parameters>(arguments)...);
+    });
+    made.captures_.set_identity(made.captures_.owner());
+    return made;
+  }
+  const void* identity() const { return captures_.identity(); }
+
 private:
+  template <class To> friend struct Adapter;
+
   template <class Callable> static Returned invoke(const Captures& captures, Parameters... arguments) {
     const Callable& callable = captures.get<Callable>();
     if constexpr (std::is_void_v<decltype(callable(std::forward<Parameters>(arguments)...))>) {

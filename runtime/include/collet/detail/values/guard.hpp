@@ -41,6 +41,7 @@ public:
 
   T& value() { return state_.value().value; }
   const T& value() const { return state_.value().value; }
+  const void* identity() const { return state_.is_empty() ? nullptr : &state_.value(); }
 
   /// The value, which is then never finalized.
   static T take(Guard guard) {

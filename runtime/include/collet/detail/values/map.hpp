@@ -2,6 +2,7 @@
 #pragma once
 
 #include "collet/detail/values/map_index.hpp"
+#include "collet/detail/values/sort.hpp"
 
 namespace collet::detail {
 
@@ -74,34 +75,36 @@ public:
     return std::move(entries_);
   }
 
-  /// The order of the entries makes no difference to equality, nor to the hash.
-  bool equals(const Map& other) const {
+  /// The order of the entries makes no difference to equality, to order, nor to the hash.
+  bool equals(const Map& other, Comparer& walk) const {
     if (len() != other.len()) return false;
     for (usize position = next_slot(0); position != slot_end(); position = next_slot(position + 1)) {
-      const Value* value = other.find(slot(position).item0);
-      if (value == nullptr || !detail::equal(*value, slot(position).item1)) return false;
+      const Entry& ours = slot(position);
+      const Entry* theirs = other.only_candidate(ours.item0, index_.hash_at(position));
+      if (theirs == nullptr || !walk.equal_keys_within(ours.item0, theirs->item0) ||
+          !walk.equal_within(ours.item1, theirs->item1))
+        return false;
     }
     return true;
   }
-  /// By length, then by the least entry that one has and the other lacks.
-  int compare(const Map& other) const {
-    if (len() != other.len()) return detail::compare(len(), other.len());
-    const Entry* ours = least_entry_not_in(other);
-    const Entry* theirs = other.least_entry_not_in(*this);
-    return ours == nullptr || theirs == nullptr ? 0 : detail::compare(*ours, *theirs);
+  /// By length, then entry by entry in the order of the keys.
+  int compare(const Map& other, Comparer& walk) const {
+    if (len() != other.len()) return walk.compare(len(), other.len());
+    const Vec<const Entry*> ours = sorted_entries();
+    const Vec<const Entry*> theirs = other.sorted_entries();
+    for (usize index = 0; index < len(); ++index)
+      if (const int order = walk.compare_within(*ours.slot(index), *theirs.slot(index))) return order;
+    return 0;
   }
   void hash(Hasher& hasher) const {
-    u64 sum = 0;
     for (usize position = next_slot(0); position != slot_end(); position = next_slot(position + 1))
-      sum += detail::hash(slot(position));
-    hasher.add(sum);
+      hasher.hash_entry(index_.hash_at(position), slot(position).item1);
+    hasher.add(len());
   }
   void show(Printer& printer) const { show_entries(printer, true); }
-  Map clone() const {
+  Map clone(Cloner& walk) const {
     Map copy;
-    copy.entries_ = Vec<Entry>::with_capacity(slot_end());
-    for (usize position = 0; position != slot_end(); ++position)
-      copy.entries_.push(index_.is_live(position) ? detail::clone(slot(position)) : Entry{});
+    copy.entries_ = entries_.clone(walk);
     copy.index_ = index_.clone();
     return copy;
   }
@@ -111,32 +114,40 @@ public:
     usize shown = 0;
     for (usize position = next_slot(0); position != slot_end(); position = next_slot(position + 1)) {
       printer.item(shown++);
-      detail::show(printer, slot(position).item0);
+      printer.show_within(slot(position).item0);
       if (!with_values) continue;
       printer.write(": ");
-      detail::show(printer, slot(position).item1);
+      printer.show_within(slot(position).item1);
     }
     printer.close("}");
   }
 
 private:
   usize position_of(const Key& key, u32 hash) const {
-    return index_.find(hash, [&](usize position) { return detail::equal(slot(position).item0, key); });
+    return index_.find(hash, [&](usize position) { return Comparer(true).equal(slot(position).item0, key); });
   }
   usize required_position(const Key& key, Site site) const {
     const usize position = position_of(key, MapIndex::hash_of(key));
-    if (position == MapIndex::missing) panic_missing_key(&show_erased<Key>, &key, site);
+    if (position == MapIndex::missing) panic_missing_key(&Printer::show_erased<Key>, &key, site);
     return position;
   }
-  const Entry* least_entry_not_in(const Map& other) const {
-    const Entry* least = nullptr;
-    for (usize position = next_slot(0); position != slot_end(); position = next_slot(position + 1)) {
-      const Entry& entry = slot(position);
-      const Value* value = other.find(entry.item0);
-      if (value != nullptr && detail::equal(*value, entry.item1)) continue;
-      if (least == nullptr || detail::compare(entry, *least) < 0) least = &entry;
-    }
-    return least;
+  /// The one entry whose key may equal `key`. Keys are compared only if several have that hash, so that a
+  /// walk through sets of sets can leave the comparison to its work list.
+  const Entry* only_candidate(const Key& key, u32 hash) const {
+    usize first = MapIndex::missing;
+    const usize second = index_.find(
+        hash, [&](usize position) { return std::exchange(first, position) != MapIndex::missing; });
+    const usize position = second == MapIndex::missing ? first : position_of(key, hash);
+    return position == MapIndex::missing ? nullptr : &slot(position);
+  }
+  Vec<const Entry*> sorted_entries() const {
+    Vec<const Entry*> sorted = Vec<const Entry*>::with_capacity(len());
+    for (usize position = next_slot(0); position != slot_end(); position = next_slot(position + 1))
+      sorted.push(&slot(position));
+    detail::stable_sort(view_mut(sorted), [](const Entry* left, const Entry* right) {
+      return detail::compare(left->item0, right->item0) < 0;
+    });
+    return sorted;
   }
 
   usize append(u32 hash, Key&& key, Value&& value) {
@@ -177,11 +188,11 @@ template <class T> struct Set {
   usize slot_end() const { return members.slot_end(); }
   usize next_slot(usize position) const { return members.next_slot(position); }
 
-  bool equals(const Set& other) const { return members.equals(other.members); }
-  int compare(const Set& other) const { return members.compare(other.members); }
+  bool equals(const Set& other, Comparer& walk) const { return members.equals(other.members, walk); }
+  int compare(const Set& other, Comparer& walk) const { return members.compare(other.members, walk); }
   void hash(Hasher& hasher) const { members.hash(hasher); }
   void show(Printer& printer) const { members.show_entries(printer, false); }
-  Set clone() const { return {members.clone()}; }
+  Set clone(Cloner& walk) const { return {members.clone(walk)}; }
 };
 
 } // namespace collet::detail

@@ -22,6 +22,7 @@ public:
   usize len() const { return live_; }
   usize end() const { return hashes_.len(); }
   bool is_live(usize position) const { return hashes_.slot(position) != 0; }
+  u32 hash_at(usize position) const { return hashes_.slot(position); }
   usize next(usize position) const {
     if (position < first_) position = first_;
     while (position < end() && !is_live(position)) ++position;

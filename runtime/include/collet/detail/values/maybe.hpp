@@ -29,21 +29,21 @@ template <class T> struct Maybe {
       return present;
   }
 
-  bool equals(const Maybe& other) const {
-    return is_some() == other.is_some() && (!is_some() || detail::equal(value, other.value));
+  bool equals(const Maybe& other, Comparer& walk) const {
+    return is_some() == other.is_some() && (!is_some() || walk.equal(value, other.value));
   }
-  int compare(const Maybe& other) const {
-    if (is_some() && other.is_some()) return detail::compare(value, other.value);
-    return detail::compare(is_some(), other.is_some());
+  int compare(const Maybe& other, Comparer& walk) const {
+    if (is_some() && other.is_some()) return walk.compare(value, other.value);
+    return walk.compare(is_some(), other.is_some());
   }
   void hash(Hasher& hasher) const {
     hasher.add(is_some());
-    if (is_some()) detail::hash(hasher, value);
+    if (is_some()) hasher.hash(value);
   }
-  Maybe clone() const { return is_some() ? some(detail::clone(value)) : Maybe{}; }
+  Maybe clone(Cloner& walk) const { return is_some() ? some(walk.clone(value)) : Maybe{}; }
   void show(Printer& printer) const {
     if (is_some())
-      show_wrapped(printer, "Some", "value", value);
+      printer.open("Some { value: ", value).close(" }");
     else
       printer.write("None");
   }

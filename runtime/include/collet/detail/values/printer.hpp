@@ -2,11 +2,29 @@
 #pragma once
 
 #include "collet/detail/values/string.hpp"
+#include "collet/detail/values/walk.hpp"
 
 namespace collet::detail {
 
-class Printer {
+using Show = void (*)(Printer& printer, const void* value);
+
+class Printer : Walk {
 public:
+  template <class T> void show(const T& value);
+  /// The same, for the contents of a box or a collection.
+  template <class T> void show_within(const T& value) {
+    if constexpr (may_nest<T>) {
+      if (is_deep()) [[unlikely]]
+        return from_work_list(&show_erased<T>, &value);
+      ++depth_;
+    }
+    show(value);
+    depth_ -= may_nest<T>;
+  }
+  template <class T> static void show_erased(Printer& printer, const void* value) {
+    printer.show(*static_cast<const T*>(value));
+  }
+
   /// Appends text as it is.
   void write(const char* text);
   void write(const char* bytes, usize count) { text_.append(bytes, count); }
@@ -25,8 +43,20 @@ public:
   void item(usize position);
   void close(const char* bracket);
 
-  /// A record is `field` before each value, then `close_record`. The name of an anonymous record is "";
-  /// the names of a tuple and its fields are null.
+  /// A record is `open` for its first field and `next` for each other, with the text before the value.
+  template <class T> Printer& open(const char* text, const T& value) {
+    open(text);
+    show(value);
+    return *this;
+  }
+  template <class T> Printer& next(const char* text, const T& value) {
+    write(text);
+    show(value);
+    return *this;
+  }
+
+  /// For a record that has a `visit`: `field` before each value, then `close_record`. The names of a tuple
+  /// and its fields are null.
   void field(const char* record, const char* name, usize position);
   void close_record(const char* record, usize fields);
 
@@ -34,9 +64,10 @@ public:
 
 private:
   void escaped(Char value, char quote);
+  [[gnu::cold]] void from_work_list(Show show, const void* value);
 
   StringBuilder text_;
-  usize depth_ = 0;
+  usize brackets_ = 0;
 };
 
 } // namespace collet::detail

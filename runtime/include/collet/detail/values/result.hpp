@@ -30,27 +30,27 @@ template <class T, class E = Error> struct Result {
   }
   bool unwinding() const { return error.unwinding(); }
 
-  bool equals(const Result& other) const {
+  bool equals(const Result& other, Comparer& walk) const {
     if (is_ok() != other.is_ok()) return false;
-    return is_ok() ? detail::equal(value, other.value) : detail::equal(error, other.error);
+    return is_ok() ? walk.equal(value, other.value) : walk.equal(error, other.error);
   }
-  int compare(const Result& other) const {
+  int compare(const Result& other, Comparer& walk) const {
     if (is_ok() != other.is_ok()) return is_ok() ? -1 : 1;
-    return is_ok() ? detail::compare(value, other.value) : detail::compare(error, other.error);
+    return is_ok() ? walk.compare(value, other.value) : walk.compare(error, other.error);
   }
   void hash(Hasher& hasher) const {
     hasher.add(is_ok());
     if (is_ok())
-      detail::hash(hasher, value);
+      hasher.hash(value);
     else
-      detail::hash(hasher, error);
+      hasher.hash(error);
   }
-  Result clone() const { return is_ok() ? ok(detail::clone(value)) : err(detail::clone(error)); }
+  Result clone(Cloner& walk) const { return is_ok() ? ok(walk.clone(value)) : err(walk.clone(error)); }
   void show(Printer& printer) const {
     if (is_ok())
-      show_wrapped(printer, "ok", "value", value);
+      printer.open("ok { value: ", value).close(" }");
     else
-      show_wrapped(printer, "err", "error", error);
+      printer.open("err { error: ", error).close(" }");
   }
 };
 

@@ -11,7 +11,7 @@ struct Duration {
 
   bool equals(Duration other) const { return nanoseconds == other.nanoseconds; }
   int compare(Duration other) const { return detail::compare(nanoseconds, other.nanoseconds); }
-  void hash(Hasher& hasher) const { detail::hash(hasher, nanoseconds); }
+  void hash(Hasher& hasher) const { hasher.hash(nanoseconds); }
   /// Exactly, in the largest unit up to seconds that it fills: `1.5s`, `20ms`, `7us`, `3ns`.
   void show(Printer& printer) const;
 };

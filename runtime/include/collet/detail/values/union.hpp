@@ -21,31 +21,31 @@ struct Move {
   template <class V> static void run(void* to, void* from) { new (to) V(std::move(*static_cast<V*>(from))); }
 };
 struct Clone {
-  template <class V> static void run(void* to, const void* from) {
-    new (to) V(detail::clone(*static_cast<const V*>(from)));
+  template <class V> static void run(Cloner* walk, void* to, const void* from) {
+    new (to) V(walk->clone(*static_cast<const V*>(from)));
   }
 };
 struct Drop {
   template <class V> static void run(void* value) { static_cast<V*>(value)->~V(); }
 };
 struct Equal {
-  template <class V> static void run(bool* same, const void* left, const void* right) {
-    *same = detail::equal(*static_cast<const V*>(left), *static_cast<const V*>(right));
+  template <class V> static void run(Comparer* walk, bool* same, const void* left, const void* right) {
+    *same = walk->equal(*static_cast<const V*>(left), *static_cast<const V*>(right));
   }
 };
 struct Compare {
-  template <class V> static void run(int* order, const void* left, const void* right) {
-    *order = detail::compare(*static_cast<const V*>(left), *static_cast<const V*>(right));
+  template <class V> static void run(Comparer* walk, int* order, const void* left, const void* right) {
+    *order = walk->compare(*static_cast<const V*>(left), *static_cast<const V*>(right));
   }
 };
 struct Hash {
   template <class V> static void run(Hasher* hasher, const void* value) {
-    detail::hash(*hasher, *static_cast<const V*>(value));
+    hasher->hash(*static_cast<const V*>(value));
   }
 };
 struct Print {
   template <class V> static void run(Printer* printer, const void* value) {
-    detail::show(*printer, *static_cast<const V*>(value));
+    printer->show(*static_cast<const V*>(value));
   }
 };
 
@@ -113,14 +113,14 @@ public:
   template <class Variant> Variant& as() { return *static_cast<Variant*>(address()); }
   template <class Variant> const Variant& as() const { return *static_cast<const Variant*>(address()); }
 
-  bool equals(const Union& other) const {
+  bool equals(const Union& other, Comparer& walk) const {
     bool same = tag_ == other.tag_;
-    if (same) dispatch<variant_operations::Equal>(&same, storage_, other.storage_);
+    if (same) dispatch<variant_operations::Equal>(&walk, &same, storage_, other.storage_);
     return same;
   }
-  int compare(const Union& other) const {
-    int order = detail::compare(tag_, other.tag_);
-    if (order == 0) dispatch<variant_operations::Compare>(&order, storage_, other.storage_);
+  int compare(const Union& other, Comparer& walk) const {
+    int order = walk.compare(tag_, other.tag_);
+    if (order == 0) dispatch<variant_operations::Compare>(&walk, &order, storage_, other.storage_);
     return order;
   }
   void hash(Hasher& hasher) const {
@@ -129,8 +129,8 @@ public:
   }
   void show(Printer& printer) const { dispatch<variant_operations::Print>(&printer, storage_); }
   /// This union is empty.
-  void clone_from(const Union& other) {
-    other.dispatch<variant_operations::Clone>(storage_, other.storage_);
+  void clone_from(const Union& other, Cloner& walk) {
+    other.dispatch<variant_operations::Clone>(&walk, storage_, other.storage_);
     tag_ = other.tag_;
   }
 

@@ -85,13 +85,8 @@ public:
   /// `elements` lie outside this list.
   void extend(View<const T> elements) {
     reserve(elements.len());
-    if constexpr (std::is_trivially_copyable_v<T>) {
-      if (elements.len() != 0)
-        __builtin_memcpy(static_cast<void*>(end()), elements.data(), elements.len() * sizeof(T));
-      length_ += elements.len();
-    } else {
-      for (const T& element : elements) push_reserved(detail::clone(element));
-    }
+    Cloner walk;
+    append_clones(elements, walk);
   }
   void insert(usize index, T value, Site site) {
     if (index > length_) panic_index(index, length_, site);
@@ -121,15 +116,36 @@ public:
   }
   void clear() { truncate(0); }
 
-  bool equals(const Vec& other) const { return elements().equals(other.elements()); }
-  int compare(const Vec& other) const { return elements().compare(other.elements()); }
-  void hash(Hasher& hasher) const { elements().hash(hasher); }
-  void show(Printer& printer) const { elements().show(printer); }
-  Vec clone() const { return from(elements()); }
+  bool equals(const Vec& other, Comparer& walk) const {
+    return equal_sequences(elements(), other.elements(), walk);
+  }
+  int compare(const Vec& other, Comparer& walk) const {
+    return compare_sequences(elements(), other.elements(), walk);
+  }
+  void hash(Hasher& hasher) const { hash_sequence(hasher, elements()); }
+  void show(Printer& printer) const { show_sequence(printer, elements()); }
+  Vec clone(Cloner& walk) const {
+    Vec copy = with_capacity(length_);
+    copy.append_clones(elements(), walk);
+    return copy;
+  }
 
   View<const T> elements() const { return {data_, length_}; }
 
 private:
+  /// There is room for them.
+  void append_clones(View<const T> elements, [[maybe_unused]] Cloner& walk) {
+    if constexpr (std::is_trivially_copyable_v<T>) {
+      if (elements.len() != 0)
+        __builtin_memcpy(static_cast<void*>(end()), elements.data(), elements.len() * sizeof(T));
+      length_ += elements.len();
+    } else {
+      for (const T& element : elements) {
+        new (end()) T(walk.begin(element));
+        walk.complete(data_[length_++], element);
+      }
+    }
+  }
   template <class From> void push_reserved(From&& value) {
     new (data_ + length_) T(std::forward<From>(value));
     ++length_;
@@ -138,7 +154,7 @@ private:
   // Static, so that the list's address does not escape and its fields can stay in registers.
   static T* relocate(T* old, [[maybe_unused]] usize length, usize capacity) {
     if constexpr (alignof(T) <= alignof(std::max_align_t)) {
-      return static_cast<T*>(reallocate_array(old, capacity, sizeof(T)));
+      return static_cast<T*>(reallocate_array(static_cast<void*>(old), capacity, sizeof(T)));
     } else {
       void* fresh = allocate_array(capacity, sizeof(T), alignof(T));
       if (length != 0) __builtin_memcpy(fresh, static_cast<void*>(old), length * sizeof(T));

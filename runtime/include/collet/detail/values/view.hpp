@@ -6,29 +6,29 @@
 
 namespace collet::detail {
 
-template <class Sequence> bool equal_sequences(const Sequence& left, const Sequence& right) {
+template <class Sequence> bool equal_sequences(const Sequence& left, const Sequence& right, Comparer& walk) {
   if (left.len() != right.len()) return false;
   for (usize index = 0; index < left.len(); ++index)
-    if (!detail::equal(left.slot(index), right.slot(index))) return false;
+    if (!walk.equal_within(left.slot(index), right.slot(index))) return false;
   return true;
 }
 
-template <class Sequence> int compare_sequences(const Sequence& left, const Sequence& right) {
+template <class Sequence> int compare_sequences(const Sequence& left, const Sequence& right, Comparer& walk) {
   for (usize index = 0; index < left.len() && index < right.len(); ++index)
-    if (const int order = detail::compare(left.slot(index), right.slot(index))) return order;
-  return detail::compare(left.len(), right.len());
+    if (const int order = walk.compare_within(left.slot(index), right.slot(index))) return order;
+  return walk.compare(left.len(), right.len());
 }
 
 template <class Sequence> void hash_sequence(Hasher& hasher, const Sequence& sequence) {
   hasher.add(sequence.len());
-  for (usize index = 0; index < sequence.len(); ++index) detail::hash(hasher, sequence.slot(index));
+  for (usize index = 0; index < sequence.len(); ++index) hasher.hash_within(sequence.slot(index));
 }
 
 template <class Sequence> void show_sequence(Printer& printer, const Sequence& sequence) {
   printer.open("[");
   for (usize index = 0; index < sequence.len(); ++index) {
     printer.item(index);
-    detail::show(printer, sequence.slot(index));
+    printer.show_within(sequence.slot(index));
   }
   printer.close("]");
 }
@@ -69,8 +69,8 @@ public:
     swap_values(left, at(second, site));
   }
 
-  bool equals(const View& other) const { return equal_sequences(*this, other); }
-  int compare(const View& other) const { return compare_sequences(*this, other); }
+  bool equals(const View& other, Comparer& walk) const { return equal_sequences(*this, other, walk); }
+  int compare(const View& other, Comparer& walk) const { return compare_sequences(*this, other, walk); }
   void hash(Hasher& hasher) const { hash_sequence(hasher, *this); }
   void show(Printer& printer) const { show_sequence(printer, *this); }
 
@@ -113,13 +113,17 @@ template <class T, usize Count> struct Array {
   static constexpr usize slot_end() { return Count; }
   static usize next_slot(usize position) { return position; }
 
-  bool equals(const Array& other) const { return elements().equals(other.elements()); }
-  int compare(const Array& other) const { return elements().compare(other.elements()); }
-  void hash(Hasher& hasher) const { elements().hash(hasher); }
-  void show(Printer& printer) const { elements().show(printer); }
-  Array clone() const {
+  bool equals(const Array& other, Comparer& walk) const {
+    return equal_sequences(elements(), other.elements(), walk);
+  }
+  int compare(const Array& other, Comparer& walk) const {
+    return compare_sequences(elements(), other.elements(), walk);
+  }
+  void hash(Hasher& hasher) const { hash_sequence(hasher, elements()); }
+  void show(Printer& printer) const { show_sequence(printer, elements()); }
+  Array clone(Cloner& walk) const {
     Array copy;
-    for (usize index = 0; index != Count; ++index) copy.items[index] = detail::clone(items[index]);
+    for (usize index = 0; index != Count; ++index) copy.items[index] = walk.clone(items[index]);
     return copy;
   }
 

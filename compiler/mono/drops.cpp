@@ -1,9 +1,9 @@
-#include "emit/drops.hpp"
+#include "mono/drops.hpp"
 
 #include <algorithm>
 #include <unordered_set>
 
-namespace collet::emit {
+namespace collet::mono {
 
 using sema::Type;
 using sema::TypeKind;
@@ -47,4 +47,4 @@ Drop Drops::own_drop(Type type, std::vector<Type>& parts) {
   return type->is(program_.prelude.box) ? Drop::frees : Drop::nothing;
 }
 
-} // namespace collet::emit
+} // namespace collet::mono

@@ -4,7 +4,7 @@
 
 #include <unordered_map>
 
-namespace collet::emit {
+namespace collet::mono {
 
 /// What dropping a value can do, from least to most.
 enum class Drop : std::uint8_t {
@@ -29,4 +29,4 @@ private:
   std::unordered_map<sema::Type, Drop> known_;
 };
 
-} // namespace collet::emit
+} // namespace collet::mono
