@@ -31,7 +31,7 @@ const SourceFile& Sources::add(std::string path, std::string name, std::string t
 }
 
 std::uint32_t Sources::end() const {
-  if (files_.empty()) return 1;
+  if (files_.empty()) return base_ != nullptr ? base_->end() : 1;
   // The gap keeps a span at the end of one file out of the next.
   return files_.back().begin + static_cast<std::uint32_t>(files_.back().text.size()) + 2;
 }
@@ -39,7 +39,8 @@ std::uint32_t Sources::end() const {
 const SourceFile* Sources::file_at(std::uint32_t offset) const {
   const auto after = std::partition_point(files_.begin(), files_.end(),
                                           [&](const SourceFile& file) { return file.begin <= offset; });
-  return after == files_.begin() ? nullptr : &*std::prev(after);
+  if (after != files_.begin()) return &*std::prev(after);
+  return base_ != nullptr ? base_->file_at(offset) : nullptr;
 }
 
 Position Sources::position(std::uint32_t offset) const {

@@ -31,12 +31,17 @@ struct Position {
 
 class Sources {
 public:
+  Sources() = default;
+  /// Its files come after those of `base`, which is optional, gets no more, and outlives it.
+  explicit Sources(const Sources* base) : base_(base) {}
+
   /// `text` is already decoded.
   const SourceFile& add(std::string path, std::string name, std::string text);
 
   /// The offset just past a file's text belongs to that file. Offset 0 gives a position with no file.
   [[nodiscard]] Position position(std::uint32_t offset) const;
   [[nodiscard]] std::string_view text(Span span) const;
+  /// Without those of its base.
   [[nodiscard]] const std::deque<SourceFile>& files() const { return files_; }
   /// The offset at which the next file would begin.
   [[nodiscard]] std::uint32_t end() const;
@@ -44,6 +49,7 @@ public:
 private:
   [[nodiscard]] const SourceFile* file_at(std::uint32_t offset) const;
 
+  const Sources* base_ = nullptr;
   std::deque<SourceFile> files_;
 };
 

@@ -5,7 +5,8 @@
 namespace collet::frontend {
 
 Compilation::Compilation(const ModuleRequest& request, SourceReader& reader, PipelineOptions options)
-    : modules_(load_modules(request, reader, sources_, arena_, diagnostics_)) {
+    : sources_(request.kept_library != nullptr ? &request.kept_library->sources() : nullptr),
+      modules_(load_modules(request, reader, sources_, arena_, diagnostics_)) {
   if (modules_.has_entry) pipeline_.emplace(modules_, sources_, options, diagnostics_);
 }
 

@@ -68,15 +68,17 @@ public:
 
   Modules load() && {
     const std::string file = request_.entry_path.substr(program_.folder.size());
-    // The prelude is the first module, but the entry file's diagnostics come first.
-    modules_.prelude = add_module("std.prelude", standard_);
-    const auto entry = add_file_module(std::string(stem_of(file)), program_, file, request_.entry_bytes);
-    if (!entry) return std::move(modules_);
-    modules_.entry = *entry;
+    // The prelude's modules come first, but the entry file's diagnostics do.
+    const syntax::File* entry = parse(program_, file, request_.entry_bytes);
+    if (entry == nullptr) return std::move(modules_);
+    load_prelude();
+    modules_.entry = add_module(std::string(stem_of(file)), program_);
+    modules_.all.back().files.push_back(entry);
+    known_[program_.folder + file] = modules_.entry;
     modules_.has_entry = true;
     modules_.whole_standard_library = request_.whole_standard_library;
-    load_prelude();
-    follow_imports(*entry);
+    if (request_.kept_library != nullptr) modules_.analyser = request_.kept_library->analyser();
+    follow_imports(modules_.entry);
     if (request_.whole_standard_library) load_standard_library();
     load_foreign_imports(modules_, request_, reader_, sources_, arena_, diagnostics_);
     return std::move(modules_);
@@ -98,6 +100,8 @@ private:
 
   const syntax::File* parse(const Root& root, const std::string& file, std::string_view bytes) {
     modules_.paths.push_back(root.folder + file);
+    if (root.is_standard && request_.kept_library != nullptr)
+      if (const syntax::File* tree = request_.kept_library->find(root.folder + file)) return tree;
     const SourceFile* source =
         decode(root.shown(file), root.name_prefix + file, bytes, sources_, diagnostics_);
     return source == nullptr ? nullptr : &syntax::parse(*source, arena_, diagnostics_);
@@ -119,6 +123,7 @@ private:
   }
 
   void load_prelude() {
+    modules_.prelude = add_module("std.prelude", standard_);
     for (const std::string& name : reader_.list(standard_.folder + "prelude")) {
       if (!name.ends_with(extension)) continue;
       const std::string file = "prelude/" + name;

@@ -5,6 +5,7 @@
 #include "base/sources.hpp"
 #include "emit/foreign_code.hpp"
 #include "frontend/header_messages.hpp"
+#include "frontend/kept_library.hpp"
 #include "frontend/source_reader.hpp"
 #include "sema/analyse.hpp"
 
@@ -24,6 +25,8 @@ struct ModuleRequest {
   std::function<foreign::Reply(std::vector<foreign::WantedHeader>)> read_headers;
   /// Where modules are, if not beside the entry file: a start of `entry_path`, empty or ending in a slash.
   std::optional<std::string> root_folder;
+  /// Optional: of the same `standard_folder`. Its sources must be the base of the program's.
+  KeptLibrary* kept_library = nullptr;
 };
 
 struct Modules {
@@ -35,6 +38,7 @@ struct Modules {
   /// Every C or C++ header that the imports read, directly or not. Their contents are part of a build's key.
   std::vector<std::string> foreign_headers;
   emit::ForeignCode foreign_code;
+  sema::Analyser* analyser = nullptr;  ///< optional: one that may have declared this prelude before
   bool has_entry = false;              ///< false if the entry file is not text
   bool whole_standard_library = false; ///< as in the request
 };

@@ -16,9 +16,11 @@ namespace collet::frontend {
 Pipeline::Pipeline(const Modules& modules, const Sources& sources, PipelineOptions options,
                    Diagnostics& diagnostics)
     : modules_(modules), sources_(sources), options_(options), diagnostics_(diagnostics) {
+  sema::Analyser own;
+  sema::Analyser& analyser = modules_.analyser != nullptr ? *modules_.analyser : own;
   // Each stage passes over what an earlier one rejected, so that independent errors are all reported.
-  checked_ = sema::analyse(modules_.all, {modules_.prelude, modules_.entry, modules_.whole_standard_library},
-                           diagnostics_);
+  checked_ = analyser.analyse(
+      modules_.all, {modules_.prelude, modules_.entry, modules_.whole_standard_library}, diagnostics_);
   const bool has_foreign_classes = flow::has_foreign_classes(*checked_);
   const bool needs_bodies = options_.purpose == Purpose::generate || options_.verify || has_foreign_classes;
   flow::Checker flow(*checked_, diagnostics_);

@@ -34,7 +34,7 @@ private:
   const Sources& sources_;
   PipelineOptions options_;
   Diagnostics& diagnostics_;
-  std::unique_ptr<sema::Program> checked_;
+  std::shared_ptr<sema::Program> checked_;
   std::optional<ir::Program> program_;
 };
 

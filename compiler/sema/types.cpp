@@ -61,15 +61,20 @@ constexpr std::size_t large_set_size = 16;
 constexpr std::size_t scalar_count = 11;
 constexpr std::uint32_t saturated_size = 1U << 30U;
 
-} // namespace
-
-struct Types::State {
-  Arena all;
+struct TypeTables {
   llvm::DenseSet<Interned, ByContent> interned;
   std::vector<Type> plain;                  ///< the declared types without arguments, by declaration
   std::map<std::vector<Type>, Type> unions; ///< of large sets of errors
+  std::vector<Type> meanings;               ///< of placeholders, by id
+};
+
+} // namespace
+
+struct Types::State : TypeTables {
+  Arena before_keep;
+  Arena since_keep;
+  std::optional<TypeTables> kept;
   std::array<Type, scalar_count> scalars{};
-  std::vector<Type> meanings; ///< of placeholders, by id
 
   TypeData& add(TypeData&& data) {
     data.id = static_cast<std::uint32_t>(meanings.size());
@@ -84,7 +89,7 @@ struct Types::State {
       if (!data.is(TypeKind::errors)) data.size = std::min(saturated_size, data.size + argument->size);
     }
     meanings.push_back(nullptr);
-    return *all.make<TypeData>(std::move(data));
+    return *(kept ? since_keep : before_keep).make<TypeData>(std::move(data));
   }
 };
 
@@ -105,6 +110,21 @@ Types::Types() : state_(std::make_unique<State>()) {
 }
 
 Types::~Types() = default;
+
+void Types::keep() {
+  assert(!state_->kept);
+  state_->kept = static_cast<const TypeTables&>(*state_);
+}
+
+void Types::forget() {
+  if (!state_->kept) return;
+  static_cast<TypeTables&>(*state_) = *state_->kept;
+  state_->since_keep.clear();
+  classes_.clear();
+  cloneable_.clear();
+  member_indexes_.clear();
+  inclusions_.clear();
+}
 
 Type Types::intern(TypeData&& data) {
   const auto [entry, is_new] = state_->interned.insert({&data, hash_of(data)});

@@ -26,6 +26,11 @@ public:
 
   Type invalid, never, unit, boolean, character, no_errors, pure;
 
+  /// Marks the types so far as those that `forget` spares. Call it at most once.
+  void keep();
+  /// Destroys the types that were made since `keep`.
+  void forget();
+
   [[nodiscard]] Type scalar(Scalar which) const;
   Type named(const TypeDeclaration* declaration, std::vector<Type> arguments = {});
   Type tuple(std::vector<Type> items);

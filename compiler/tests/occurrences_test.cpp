@@ -31,7 +31,8 @@ protected:
     request.entry_bytes = source;
     request.standard_folder = COLLET_STANDARD_FOLDER;
     modules_ = frontend::load_modules(request, reader, sources_, arena_, diagnostics_);
-    program_ = analyse(modules_.all, {modules_.prelude, modules_.entry, false, true}, diagnostics_);
+    program_ =
+        Analyser().analyse(modules_.all, {modules_.prelude, modules_.entry, false, true}, diagnostics_);
     start_ = program_->main->span.begin - static_cast<std::uint32_t>(source.find("main()"));
   }
 
@@ -50,7 +51,7 @@ protected:
   Arena arena_;
   Diagnostics diagnostics_;
   frontend::Modules modules_;
-  std::unique_ptr<Program> program_;
+  std::shared_ptr<Program> program_;
   std::uint32_t start_ = 0;
 };
 

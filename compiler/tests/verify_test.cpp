@@ -38,7 +38,7 @@ protected:
     request.entry_bytes = source;
     request.standard_folder = COLLET_STANDARD_FOLDER;
     modules_ = frontend::load_modules(request, reader, sources_, arena_, diagnostics_);
-    checked_ = sema::analyse(modules_.all, {modules_.prelude, modules_.entry}, diagnostics_);
+    checked_ = sema::Analyser().analyse(modules_.all, {modules_.prelude, modules_.entry}, diagnostics_);
     program_ = lower(*checked_, Bodies::kept, [](std::span<Function* const>) {});
     for (Function& each : program_.functions)
       if (each.source->name == "subject" && each.origin == Origin::declared) function_ = &each;
@@ -79,7 +79,7 @@ protected:
   Arena arena_;
   Diagnostics diagnostics_;
   frontend::Modules modules_;
-  std::unique_ptr<sema::Program> checked_;
+  std::shared_ptr<sema::Program> checked_;
   Program program_;
   Function* function_ = nullptr;
 };

@@ -26,20 +26,36 @@ void find_main(Declarations& declared) {
   }
 }
 
+/// Gives types to the declarations from these positions on.
+void resolve_declarations(Declarations& declared, std::size_t first_type, std::size_t first_function) {
+  const auto functions = llvm::drop_begin(declared.program.functions, first_function);
+  const TypeDeclarations types = llvm::drop_begin(declared.program.declarations, first_type);
+  for (Function& function : functions) register_member(declared, function);
+  resolve_definitions(declared, types);
+  for (Function& function : functions) resolve_signature(declared, function);
+  for (Function& function : functions) validate_signature(declared, function);
+  find_plain_twins(declared, types);
+}
+
 } // namespace
 
-bool declare_program(Declarations& declared, const std::vector<ModuleSource>& sources,
+bool declare_prelude(Declarations& declared, const std::vector<ModuleSource>& sources,
                      const Options& options) {
-  declared.names.declare(sources, options.prelude);
-  declared.program.entry = &declared.program.modules[options.entry];
+  declared.names.declare(std::span(sources).first(options.entry), options.prelude);
   const Module& library = declared.program.modules[options.prelude];
   if (!find_prelude_types(declared, library)) return false;
-  for (Function& function : declared.program.functions) register_member(declared, function);
-  resolve_definitions(declared);
-  for (Function& function : declared.program.functions) resolve_signature(declared, function);
-  for (Function& function : declared.program.functions) validate_signature(declared, function);
-  find_main(declared);
+  resolve_declarations(declared, 0, 0);
   return find_library_items(declared, library);
+}
+
+void declare_program(Declarations& declared, const std::vector<ModuleSource>& sources,
+                     const Options& options) {
+  const std::size_t first_type = declared.program.declarations.size();
+  const std::size_t first_function = declared.program.functions.size();
+  declared.names.declare(sources, options.prelude);
+  declared.program.entry = &declared.program.modules[options.entry];
+  resolve_declarations(declared, first_type, first_function);
+  find_main(declared);
 }
 
 void complete_constant(Declarations& declared, Function& constant, Type type) {

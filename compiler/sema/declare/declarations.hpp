@@ -13,9 +13,10 @@
 namespace collet::sema {
 
 struct Declarations : Reporter {
-  Declarations(Program& analysed, EffectGraph& graph, Diagnostics& sink, ConstantValue value_of)
+  Declarations(Program& analysed, Names::Tables& tables, EffectGraph& graph, Diagnostics& sink,
+               ConstantValue value_of)
       : Reporter(sink), program(analysed), types(analysed.types), prelude(analysed.prelude), effects(graph),
-        names(analysed, sink), resolver(analysed, names, sink, std::move(value_of)),
+        names(analysed, tables, sink), resolver(analysed, names, sink, std::move(value_of)),
         validator(analysed, sink), propagations(analysed) {}
 
   Program& program;
@@ -28,8 +29,12 @@ struct Declarations : Reporter {
   Propagations propagations;
 };
 
-/// Returns false if the standard library is incomplete, so that nothing can be checked.
-bool declare_program(Declarations& declared, const std::vector<ModuleSource>& sources,
+/// Declares the modules before the entry. Returns false if they are incomplete, so that nothing can be
+/// checked.
+bool declare_prelude(Declarations& declared, const std::vector<ModuleSource>& sources,
+                     const Options& options);
+/// Declares the rest. That changes none of the prelude's declarations.
+void declare_program(Declarations& declared, const std::vector<ModuleSource>& sources,
                      const Options& options);
 /// Gives a constant the type of its value, unless it has a written one. Reports a type that no constant may
 /// have.

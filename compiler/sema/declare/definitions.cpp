@@ -136,20 +136,20 @@ void declare_generics(Declarations& declared, Generics& generics, const std::vec
   }
 }
 
-void resolve_definitions(Declarations& declared) {
-  for (TypeDeclaration& declaration : declared.program.declarations) {
+void resolve_definitions(Declarations& declared, TypeDeclarations types) {
+  for (TypeDeclaration& declaration : types) {
     const syntax::TypeItem& item = item_of(declaration);
     declare_generics(declared, declaration.generics, item.generics, item.constraints);
     const bool is_concrete = declaration.form == TypeForm::error || declaration.form == TypeForm::event;
     if (is_concrete && !item.generics.empty() && !declaration.module->is_standard)
       declared.error("syntax", item.generics[0].span, "errors and events cannot be generic");
   }
-  for (TypeDeclaration& declaration : declared.program.declarations) {
+  for (TypeDeclaration& declaration : types) {
     resolve_definition(declared, declaration);
     index_parts(declared, declaration);
   }
-  reject_infinite_types(declared);
-  for (TypeDeclaration& declaration : declared.program.declarations)
+  reject_infinite_types(declared, types);
+  for (TypeDeclaration& declaration : types)
     if (!declaration.module->is_standard) validate_definition(declared, declaration);
 }
 

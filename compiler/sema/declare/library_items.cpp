@@ -66,12 +66,15 @@ bool find_library_items(Declarations& declared, const Module& module) {
     if (found.empty()) return report_missing(declared, name);
     declared.program.prelude.items[i] = found[0];
   }
-  for (TypeDeclaration& declaration : declared.program.declarations) {
+  return true;
+}
+
+void find_plain_twins(Declarations& declared, TypeDeclarations types) {
+  for (TypeDeclaration& declaration : types) {
     if (declaration.attributes.spelled.empty()) continue;
     const Symbol* plain = declared.names.find(*declaration.module, declaration.spelling());
     declaration.plain_twin = plain && plain->type ? plain->type : declared.prelude.panicked;
   }
-  return true;
 }
 
 } // namespace collet::sema

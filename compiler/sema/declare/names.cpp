@@ -47,14 +47,27 @@ void note_use(Program& program, Span span, const TypeDeclaration& type) {
   program.occurrences.add(span, SymbolKind::type, type.span);
 }
 
-void Names::declare(const std::vector<ModuleSource>& sources, std::size_t prelude) {
-  tables_.resize(sources.size());
-  for (const ModuleSource& source : sources) {
+void Names::Tables::forget_modules_from(std::size_t position) {
+  const auto is_later = [position](const Declaration* each) { return each->module->position >= position; };
+  modules.resize(position);
+  for (auto entry = members.begin(); entry != members.end();) {
+    std::vector<Function*>& functions = entry->second;
+    while (!functions.empty() && is_later(functions.back())) functions.pop_back();
+    entry = functions.empty() ? members.erase(entry) : std::next(entry);
+  }
+  std::erase_if(inline_errors, [&](const auto& entry) { return is_later(entry.first); });
+}
+
+const Names::Table& Names::table(const Module& module) const { return tables_.modules[module.position]; }
+
+void Names::declare(std::span<const ModuleSource> sources, std::size_t prelude) {
+  tables_.modules.resize(sources.size());
+  for (const ModuleSource& source : sources.subspan(program_.modules.size())) {
     Module& module = program_.modules.emplace_back();
     module.name = source.name;
     module.is_standard = source.is_standard;
     module.position = program_.modules.size() - 1;
-    Table& own = tables_[module.position];
+    Table& own = tables_.modules[module.position];
     for (const syntax::File* file : source.files) {
       for (const syntax::Name& part : file->package)
         module.package += fmt::format("{}{}", module.package.empty() ? "" : ".", part.text);
@@ -69,7 +82,7 @@ void Names::declare(const std::vector<ModuleSource>& sources, std::size_t prelud
                          item.is_context ? FunctionKind::context : FunctionKind::constant);
     }
   }
-  prelude_ = &program_.modules[prelude];
+  tables_.prelude = &program_.modules[prelude];
   for (const Module& module : program_.modules) follow_imports(sources, module);
 }
 
@@ -111,7 +124,7 @@ void Names::declare_type(const Module& module, const syntax::TypeItem& item) {
     if (declaration.form == TypeForm::choice)
       declaration.variants.push_back({variant.name.text, variant.name.span, {}, {}});
     else
-      inline_errors_[&declaration].push_back(&new_type(module, item, variant.name, TypeForm::error));
+      tables_.inline_errors[&declaration].push_back(&new_type(module, item, variant.name, TypeForm::error));
   }
   Symbol symbol = symbol_of(declaration);
   symbol.type = &declaration;
@@ -120,7 +133,7 @@ void Names::declare_type(const Module& module, const syntax::TypeItem& item) {
 }
 
 void Names::add_cases(const Module& module, TypeDeclaration& declaration) {
-  Table& own = tables_[module.position];
+  Table& own = tables_.modules[module.position];
   const auto add_case = [&](std::string_view name, Case added) { own.cases[name].push_back(added); };
   // A module may import a type more than once, and even from itself.
   if (declaration.module != &module ? !own.imported_types.insert(&declaration).second : own.has_imports)
@@ -142,7 +155,7 @@ void Names::declare_function(const Module& module, const syntax::Item& item, syn
   function.has_errors = item.damaged;
   if (kind != FunctionKind::test) note_use(program_, function.span, function);
   if (kind == FunctionKind::context) {
-    const auto [first, is_new] = tables_[module.position].context.emplace(function.name, &function);
+    const auto [first, is_new] = tables_.modules[module.position].context.emplace(function.name, &function);
     if (!is_new) report_duplicate(item.name, first->second->span);
   } else if (kind != FunctionKind::test && owner.text.empty()) {
     Symbol symbol = symbol_of(function);
@@ -154,7 +167,7 @@ void Names::declare_function(const Module& module, const syntax::Item& item, syn
 void Names::add(const Module& module, syntax::Name name, Symbol symbol) {
   if (name.text.empty()) return;
   symbol.span = name.span;
-  const auto [entry, is_new] = tables_[module.position].symbols.try_emplace(name.text, symbol);
+  const auto [entry, is_new] = tables_.modules[module.position].symbols.try_emplace(name.text, symbol);
   Symbol& first = entry->second;
   if (is_new ||
       (first.module == symbol.module && first.type == symbol.type && first.functions == symbol.functions))
@@ -167,7 +180,7 @@ void Names::add(const Module& module, syntax::Name name, Symbol symbol) {
 }
 
 void Names::declare_member(Owner owner, Function& function, bool may_repeat) {
-  std::vector<Function*>& functions = members_[{owner, function.name}];
+  std::vector<Function*>& functions = tables_.members[{owner, function.name}];
   for (const Function* other : functions)
     if (other->module == function.module && !may_repeat && !function.attributes.overload)
       return report_duplicate(function.item->name, other->span);
@@ -183,8 +196,8 @@ void Names::report_duplicate(syntax::Name name, Span first) {
       .help("rename one of them");
 }
 
-void Names::follow_imports(const std::vector<ModuleSource>& sources, const Module& module) {
-  if (std::exchange(tables_[module.position].has_imports, true)) return;
+void Names::follow_imports(std::span<const ModuleSource> sources, const Module& module) {
+  if (std::exchange(tables_.modules[module.position].has_imports, true)) return;
   const ModuleSource& source = sources[module.position];
   std::vector<std::pair<syntax::Name, const Module*>> listed;
   for (const syntax::File* file : source.files) {
@@ -194,7 +207,7 @@ void Names::follow_imports(const std::vector<ModuleSource>& sources, const Modul
       // What it imports with `pub` must be in place first.
       if (imported) follow_imports(sources, *imported);
       import_names(module, import, imported);
-      if (imported && imported != prelude_ && import.has_list && !import.path.empty())
+      if (imported && imported != tables_.prelude && import.has_list && !import.path.empty())
         listed.emplace_back(import.path.back(), imported);
     }
   }
@@ -231,7 +244,7 @@ void Names::import_names(const Module& module, const syntax::Import& import, con
     }
     if (symbol.type) add_cases(module, *symbol.type);
     // Methods of a lost type are lost with it.
-    if (!found) tables_[module.position].is_damaged |= !source;
+    if (!found) tables_.modules[module.position].is_damaged |= !source;
   }
 }
 
@@ -245,7 +258,7 @@ bool Names::import_context_variable(const Module& module, const Module& source, 
     return true;
   }
   note_use(program_, wanted.span, variable);
-  const auto [first, is_new] = tables_[module.position].context.emplace(as.text, &variable);
+  const auto [first, is_new] = tables_.modules[module.position].context.emplace(as.text, &variable);
   // If the import names something else too, the module's own variable just hides this one.
   if (first->second != &variable && !find_own(source, wanted.text)) report_duplicate(as, first->second->span);
   return true;
@@ -266,8 +279,8 @@ const Symbol* Names::find_own(const Module& module, std::string_view name) const
 }
 
 const Symbol* Names::find_in_prelude(const Module& from, std::string_view name) const {
-  const Symbol* symbol = find_own(*prelude_, name);
-  return symbol && may_see(from, *prelude_, symbol->is_public) ? symbol : nullptr;
+  const Symbol* symbol = find_own(*tables_.prelude, name);
+  return symbol && may_see(from, *tables_.prelude, symbol->is_public) ? symbol : nullptr;
 }
 
 const Symbol* Names::find(const Module& module, std::string_view name) const {
@@ -297,23 +310,24 @@ const Symbol* Names::find_exported(const Module& from, const Module& module, syn
 }
 
 std::span<const Case> Names::cases(const Module& module, std::string_view name, bool in_prelude) const {
-  const auto& all = table(in_prelude ? *prelude_ : module).cases;
+  const auto& all = table(in_prelude ? *tables_.prelude : module).cases;
   const auto found = all.find(name);
   if (found == all.end()) return {};
-  const bool is_hidden = in_prelude && !may_see(module, *prelude_, found->second[0].declaration->is_public);
+  const bool is_hidden =
+      in_prelude && !may_see(module, *tables_.prelude, found->second[0].declaration->is_public);
   return is_hidden ? std::span<const Case>() : std::span(found->second);
 }
 
 const std::vector<TypeDeclaration*>& Names::inline_errors(const TypeDeclaration& domain) const {
   static const std::vector<TypeDeclaration*> none;
-  const auto found = inline_errors_.find(&domain);
-  return found == inline_errors_.end() ? none : found->second;
+  const auto found = tables_.inline_errors.find(&domain);
+  return found == tables_.inline_errors.end() ? none : found->second;
 }
 
 Function* Names::context_variable(const Module& module, std::string_view name) const {
   if (const auto own = table(module).context.find(name); own != table(module).context.end())
     return own->second;
-  for (const Table& other : tables_)
+  for (const Table& other : tables_.modules)
     if (const auto found = other.context.find(name);
         found != other.context.end() && found->second->is_public && found->second->name == name)
       return found->second;
@@ -323,8 +337,8 @@ Function* Names::context_variable(const Module& module, std::string_view name) c
 std::vector<Function*> Names::members(const Module& from, Owner owner, std::string_view name,
                                       bool even_private) const {
   std::vector<Function*> visible;
-  const auto found = members_.find({owner, name});
-  if (found == members_.end()) return visible;
+  const auto found = tables_.members.find({owner, name});
+  if (found == tables_.members.end()) return visible;
   // The library never sees a program's additions to its types, and a program's additions hide the library's.
   const auto rank = [&](const Function* function) {
     return function->module == &from ? 2 : function->module->is_standard ? 0 : 1;
@@ -341,8 +355,8 @@ std::vector<Function*> Names::members(const Module& from, Owner owner, std::stri
 std::vector<std::string_view> Names::member_names(const Module& from, Owner owner) const {
   std::vector<std::string_view> names;
   if (diagnostics_.is_flooded()) return names;
-  for (auto entry = members_.lower_bound({owner, ""}); entry != members_.end() && entry->first.first == owner;
-       ++entry)
+  for (auto entry = tables_.members.lower_bound({owner, ""});
+       entry != tables_.members.end() && entry->first.first == owner; ++entry)
     if (!members(from, owner, entry->first.second).empty()) names.push_back(entry->first.second);
   return names;
 }
@@ -350,7 +364,7 @@ std::vector<std::string_view> Names::member_names(const Module& from, Owner owne
 std::vector<std::string_view> Names::visible_names(const Module& module) const {
   std::vector<std::string_view> names;
   if (diagnostics_.is_flooded()) return names;
-  for (const Module* home : {&module, prelude_}) {
+  for (const Module* home : {&module, tables_.prelude}) {
     for (const auto& entry : table(*home).symbols)
       if (may_see(module, *home, entry.second.is_public)) names.push_back(entry.first());
     for (const auto& entry : table(*home).cases) names.push_back(entry.first());
@@ -362,8 +376,8 @@ std::vector<std::string_view> Names::visible_names(const Module& module) const {
 bool Names::is_in_prelude(const Module& module) const {
   if (!module.is_standard) return false;
   const Symbol* symbol =
-      find_own(*prelude_, std::string_view(module.name).substr(module.name.rfind('.') + 1));
-  return &module == prelude_ || (symbol && symbol->module == &module && symbol->is_public);
+      find_own(*tables_.prelude, std::string_view(module.name).substr(module.name.rfind('.') + 1));
+  return &module == tables_.prelude || (symbol && symbol->module == &module && symbol->is_public);
 }
 
 } // namespace collet::sema

@@ -44,10 +44,14 @@ struct Owner {
 
 class Names {
 public:
-  Names(Program& program, Diagnostics& diagnostics) : program_(program), diagnostics_(diagnostics) {}
+  struct Tables;
 
-  /// Makes a declaration, still without types, for every item, and follows the imports.
-  void declare(const std::vector<ModuleSource>& sources, std::size_t prelude);
+  Names(Program& program, Tables& tables, Diagnostics& diagnostics)
+      : program_(program), tables_(tables), diagnostics_(diagnostics) {}
+
+  /// Makes a declaration, still without types, for every item of the modules that are new to it, and follows
+  /// their imports.
+  void declare(std::span<const ModuleSource> sources, std::size_t prelude);
   /// With `may_repeat`, the owner stands for several types, each of which may have a member of this name.
   void declare_member(Owner owner, Function& function, bool may_repeat = false);
 
@@ -89,7 +93,7 @@ private:
     bool has_imports = false;
   };
 
-  [[nodiscard]] const Table& table(const Module& module) const { return tables_[module.position]; }
+  [[nodiscard]] const Table& table(const Module& module) const;
   void describe(Declaration& declaration, const Module& module, const syntax::Item& item, syntax::Name name);
   TypeDeclaration& new_type(const Module& module, const syntax::Item& item, syntax::Name name, TypeForm form);
   void declare_type(const Module& module, const syntax::TypeItem& item);
@@ -97,7 +101,7 @@ private:
                         FunctionKind kind);
   void add(const Module& module, syntax::Name name, Symbol symbol);
   void add_cases(const Module& module, TypeDeclaration& declaration);
-  void follow_imports(const std::vector<ModuleSource>& sources, const Module& module);
+  void follow_imports(std::span<const ModuleSource> sources, const Module& module);
   void import_names(const Module& module, const syntax::Import& import, const Module* source);
   /// Returns false if `source` has no context variable called `wanted`.
   bool import_context_variable(const Module& module, const Module& source, syntax::Name wanted,
@@ -106,11 +110,19 @@ private:
   void report_duplicate(syntax::Name name, Span first);
 
   Program& program_;
+  Tables& tables_;
   Diagnostics& diagnostics_;
-  const Module* prelude_ = nullptr;
-  std::vector<Table> tables_;
-  std::map<std::pair<Owner, std::string_view>, std::vector<Function*>> members_;
-  std::unordered_map<const TypeDeclaration*, std::vector<TypeDeclaration*>> inline_errors_;
+};
+
+/// What `Names` has learnt. It stands apart, since the prelude's share may serve many analyses.
+struct Names::Tables {
+  const Module* prelude = nullptr;
+  std::vector<Table> modules;
+  std::map<std::pair<Owner, std::string_view>, std::vector<Function*>> members;
+  std::unordered_map<const TypeDeclaration*, std::vector<TypeDeclaration*>> inline_errors;
+
+  /// Their declarations must still exist.
+  void forget_modules_from(std::size_t position);
 };
 
 /// Notes in the index that the name at `span` stands for the declaration.

@@ -18,10 +18,10 @@ void add_uses(GrowthGraph& graph, Type type, std::size_t use) {
   }
 }
 
-void reject_growing_types(Declarations& declared) {
+void reject_growing_types(Declarations& declared, TypeDeclarations types) {
   GrowthGraph graph;
   std::vector<Field*> fields;
-  for (TypeDeclaration& declaration : declared.program.declarations) {
+  for (TypeDeclaration& declaration : types) {
     for (Variant& variant : declaration.variants) {
       for (Field& field : variant.fields) {
         add_uses(graph, field.type, fields.size());
@@ -83,8 +83,7 @@ private:
   Step blamed(std::size_t start) const {
     const auto found =
         std::find_if(path_.rbegin(), path_.rend() - static_cast<std::ptrdiff_t>(start), [](Step step) {
-          return !step.field->type->has_parameter ||
-                 (!step.field->type->is(TypeKind::parameter) && !step.declaration->module->is_standard);
+          return !step.field->type->is(TypeKind::parameter) && !step.declaration->module->is_standard;
         });
     return found == path_.rend() ? path_.front() : *found;
   }
@@ -119,10 +118,10 @@ private:
 
 } // namespace
 
-void reject_infinite_types(Declarations& declared) {
-  reject_growing_types(declared);
+void reject_infinite_types(Declarations& declared, TypeDeclarations types) {
+  reject_growing_types(declared, types);
   ContainmentSearch search(declared);
-  for (const TypeDeclaration& declaration : declared.program.declarations) {
+  for (const TypeDeclaration& declaration : types) {
     if (declaration.form == TypeForm::alias) continue;
     std::vector<Type> own;
     for (const Generic& generic : declaration.generics) own.push_back(declared.types.parameter(&generic));
