@@ -1,0 +1,1 @@
+"""What a program must do, by the language's manual. Nothing here comes from the compiler."""
