@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from generator.aliasing import Aliasing
 from generator.scopes import LINEAR, Abilities, Duty, Variable
@@ -29,10 +30,11 @@ class Linear(Aliasing):
         fields = type.variants[tag]
         return tree.Make(type, tag, list(fields), [self.minted(each) for each in fields.values()])
 
-    def consumed(self, value: Name) -> Expression:
+    def consumed(self, value: Name, has_errdefer: bool = False) -> Expression:
         if value.type == TICKET:
             return call(UNIT, "redeem", value)
-        if value.type.name == "Maybe" and self.chance(0.1):
+        # Only a move disarms an `errdefer`.
+        if value.type.name == "Maybe" and not has_errdefer and self.chance(0.1):
             return self.found_empty(value)
         arms = []
         for tag, fields in value.type.variants.items():
@@ -49,7 +51,7 @@ class Linear(Aliasing):
 
     def settle(self, is_in_reach: Callable[[int], bool], is_failure: bool) -> Lines:
         """Consumes what a jump would leave behind."""
-        return [self.consumed(duty.variable.use) for duty in reversed(self.abilities.duties)
+        return [self.consumed(duty.variable.use, duty.has_errdefer) for duty in reversed(self.abilities.duties)
                 if is_in_reach(duty.loop) and not (is_failure and duty.has_errdefer) and not self.dare(0.2, LINEAR)]
 
     def new_ticket(self) -> tuple[Variable, Let]:
@@ -60,11 +62,12 @@ class Linear(Aliasing):
     def ticket(self, depth: int) -> Lines:
         variable, made = self.new_ticket()
         cover = self.random.choice(["defer", "errdefer", "errdefer", "", "", ""])
-        lines: Lines = [made, *[tree.Defer(UNIT, cover, tree.block(self.consumed(variable.use)))] * bool(cover)]
+        consumed = partial(self.consumed, variable.use, has_errdefer=cover == "errdefer")
+        lines: Lines = [made, *[tree.Defer(UNIT, cover, tree.block(consumed()))] * bool(cover)]
         duties = (Duty(variable, self.abilities.loop, bool(cover)),) * (cover != "defer")
         with self.block(duties=self.abilities.duties + duties):
             lines += self.at_risk(depth)
-        return [tree.block(*lines, *[self.consumed(variable.use)] * len(duties))]
+        return [tree.block(*lines, *[consumed()] * len(duties))]
 
     def handed_back(self, depth: int) -> Lines | None:
         """A function that takes a linear value, and returns it unless it fails."""
@@ -74,8 +77,8 @@ class Linear(Aliasing):
         abilities = Abilities(checks=error, error=error, can_suspend=self.may_suspend(),
                               duties=(Duty(variable, 0, has_errdefer=True),))
         writer = self.__class__(self.draft, self.palette, abilities)
-        body = tree.valued(variable.use, tree.Defer(UNIT, "errdefer", tree.block(self.consumed(variable.use))),
-                           *writer.binding(0), *writer.at_risk(depth))
+        cover = tree.Defer(UNIT, "errdefer", tree.block(self.consumed(variable.use, has_errdefer=True)))
+        body = tree.valued(variable.use, cover, *writer.binding(0), *writer.at_risk(depth))
         function = self.defined([tree.Parameter("value", variable.name, variable.type)], body, abilities)
         back = Name(variable.type, self.name())
         arms = [Arm(tree.Parts("ok", ["value"], [Bind(back.name, back.type)]), None, tree.block(self.consumed(back))),
