@@ -93,7 +93,8 @@ private:
 
   Program& program_;
   llvm::DenseMap<Type, Signature> signatures_;
-  llvm::DenseMap<const ir::Function*, unsigned> ordinals_; ///< among the lifted bodies of one function
+  llvm::DenseMap<const ir::Function*, unsigned> ordinals_;   ///< among the lifted bodies of one function
+  llvm::DenseMap<const Entity*, const sema::Module*> homes_; ///< where each is declared
   std::map<std::string, std::vector<Claim>> claims_;
 };
 
@@ -127,6 +128,7 @@ void Namer::claim(Entity& entity, std::string name, const sema::Declaration* dec
                   Signature arguments) {
   const bool is_declaration = declaration != nullptr && arguments.hash == 0;
   const sema::Module* home = (declaration != nullptr ? declaration : program_.checked.prelude.maybe)->module;
+  homes_[&entity] = home;
   entity.owner = arguments.module != nullptr ? arguments.module : home;
   if (declaration != nullptr && !entity.span.known()) entity.span = declaration->span;
   arguments.add(home->name);
@@ -199,8 +201,11 @@ template <class Key, class Value> void Namer::name_all(Table<Key, Value>& table)
     }
   }
   claims_.clear();
-  std::ranges::sort(table.all, {}, [](const Entity* entity) {
-    return std::tie(entity->owner->is_standard, entity->owner->name, entity->span.begin, entity->name);
+  // Spans of different modules would compare in the order in which their files happened to be read.
+  std::ranges::sort(table.all, {}, [this](const Entity* entity) {
+    const sema::Module* home = homes_.lookup(entity);
+    return std::tie(entity->owner->is_standard, entity->owner->name, home->is_standard, home->name,
+                    entity->span.begin, entity->name);
   });
 }
 
