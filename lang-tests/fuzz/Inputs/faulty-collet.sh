@@ -3,7 +3,7 @@
 set -euo pipefail
 
 case $FAULT in
-  pushes-to-the-front) sed -i 's/\.push(/.insert(0, /g' "$2" ;;
+  runs-defers-at-once) sed -i '/redeem/!s/\bdefer {/{/' "$2" ;;
   knows-no-redeem) sed -i '/^function redeem/!s/redeem(/unknown(/' "$2" ;;
   accepts-everything) exit 0 ;;
 esac

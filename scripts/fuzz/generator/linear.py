@@ -106,7 +106,9 @@ class Linear(Aliasing):
         choices: list[Pattern] = [tree.Parts("", ["0", "1", "2"], [Bind(name, type), other, test]),
                                   tree.Parts("", ["0", "1", "2"], [other, Bind(name, type), Pattern()])]
         rest = [Name(type, self.name()) for _ in range(2)]
-        end = self.found_empty if is_borrowing else self.consumed
+        end: Callable[[Name], Expression] = self.consumed
+        if is_borrowing:
+            end = self.found_empty
         arms = [Arm(tree.Either(choices), None, tree.block(end(Name(type, name)))),
                 Arm(tree.Parts("", ["0", "1", "2"], [*(Bind(each.name, type) for each in rest), Pattern()]), None,
                     tree.block(*map(end, rest)))]
