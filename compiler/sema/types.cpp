@@ -58,6 +58,7 @@ void sort_as_set(std::vector<Type>& types) {
 }
 
 constexpr std::size_t large_set_size = 16;
+constexpr std::uint32_t large_type_size = 32;
 constexpr std::size_t scalar_count = 11;
 constexpr std::uint32_t saturated_size = 1U << 30U;
 
@@ -262,9 +263,22 @@ Type Types::placeholder(TypeKind kind, std::uint64_t number) {
 void Types::bind(Type placeholder, Type meaning) { state_->meanings[placeholder->id] = meaning; }
 
 Type Types::resolve_placeholders(Type type) {
-  if (!type->arguments.empty()) return map_arguments(type, [this](Type part) { return resolve(part); });
-  while (Type meaning = state_->meanings[type->id]) type = meaning;
-  return type->arguments.empty() ? type : resolve(type);
+  llvm::DenseMap<Type, Type> large;
+  return resolve_placeholders(type, large);
+}
+
+/// A part may occur twice at every level, so the `large` ones are resolved only once.
+Type Types::resolve_placeholders(Type type, llvm::DenseMap<Type, Type>& large) {
+  while (type->has_unknown && type->arguments.empty()) {
+    Type meaning = state_->meanings[type->id];
+    if (!meaning) return type;
+    type = meaning;
+  }
+  if (!type->has_unknown) return type;
+  if (Type known = large.lookup(type)) return known;
+  Type resolved = map_arguments(type, [&](Type part) { return resolve_placeholders(part, large); });
+  if (resolved->size > large_type_size) large[type] = resolved;
+  return resolved;
 }
 
 Type Types::map_arguments(Type type, llvm::function_ref<Type(Type)> change) {

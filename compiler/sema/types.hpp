@@ -88,6 +88,7 @@ private:
   Type intern(TypeData&& data);
   Type union_of(const std::vector<Type>& parts);
   Type resolve_placeholders(Type type);
+  Type resolve_placeholders(Type type, llvm::DenseMap<Type, Type>& large);
   Class compute_class(Type type);
 
   struct State;

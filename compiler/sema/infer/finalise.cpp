@@ -1,4 +1,5 @@
 #include "sema/infer/finalise.hpp"
+#include "sema/infer/unifier.hpp"
 #include "sema/walk.hpp"
 
 namespace collet::sema {
@@ -25,7 +26,7 @@ public:
 
 private:
   void finalise(Type& type) {
-    type = declared_.types.resolve(type);
+    type = known_in(function_, type, declared_);
     assert(!type->has_unknown);
     function_.has_errors |= type->has_invalid;
   }

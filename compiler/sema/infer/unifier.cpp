@@ -1,7 +1,5 @@
 #include "sema/infer/unifier.hpp"
 
-#include "base/limits.hpp"
-
 #include <algorithm>
 
 namespace collet::sema {
@@ -28,6 +26,12 @@ bool same_shape(Type first, Type second) {
 bool is_error_set(Type type) { return type->is(TypeKind::errors) || type->is(TypeKind::parameter); }
 
 } // namespace
+
+Type reject_too_large(Function& function, Type type, Declarations& declared) {
+  if (!std::exchange(function.has_errors, true))
+    declared.validator.validate(type, function.span, Position::local);
+  return declared.types.invalid;
+}
 
 Type Unifier::unknown(Span span, Unknown kind) {
   Type type = types_.placeholder(TypeKind::unknown, static_cast<std::uint64_t>(kind));

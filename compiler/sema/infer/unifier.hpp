@@ -2,9 +2,19 @@
 
 // Works out the unknown types of one function's body.
 
+#include "base/limits.hpp"
 #include "sema/declare/declarations.hpp"
 
 namespace collet::sema {
+
+/// Reports a type that has grown too large to be walked, unless the function has an error already.
+Type reject_too_large(Function& function, Type type, Declarations& declared);
+
+/// `type` as far as it is known. Every type that inference reads comes through here, so none is enormous.
+inline Type known_in(Function& function, Type type, Declarations& declared) {
+  type = declared.types.resolve(type);
+  return type->size > limits::instance_type_size ? reject_too_large(function, type, declared) : type;
+}
 
 class Unifier {
 public:
@@ -14,7 +24,7 @@ public:
   /// `span` is where to point if nothing ever decides it.
   Type unknown(Span span, Unknown kind = Unknown::anything);
   /// `type` as far as it is known.
-  Type known(Type type) { return types_.resolve(type); }
+  Type known(Type type) { return known_in(function_, type, declared_); }
 
   /// Makes the types equal, or changes nothing and returns false.
   bool unify(Type first, Type second, Span span);
