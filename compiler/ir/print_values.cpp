@@ -29,7 +29,7 @@ std::string literal_text(const Constant& constant, Type type) {
 } // namespace
 
 std::string name_of(const Function& function) {
-  const std::string declared = function.source->full_name();
+  std::string declared = function.source->full_name();
   if (function.origin == Origin::declared) return declared;
   return format("{}.{}@{}", declared, origin_names[static_cast<std::size_t>(function.origin)],
                 function.span.begin - function.source->span.begin);

@@ -104,7 +104,8 @@ class Statements(Patterns):
                             show(tree.Operation(BOOL, "==", [twin.use, self.place(path)]))]
             # Nothing that is done to a copy may reach the original.
             if type.is_data and self.chance(0.6):
-                lines += [*self.spoiled(twin), show(self.place(path))]
+                lines += self.spoiled(twin)
+                lines += [] if path.variable.is_gone else [show(self.place(path))]
             return lines
         if not type.is_ordered:
             return None
