@@ -318,7 +318,19 @@ Type Calls::expected_success(const Function& function, const CallSite& site) {
   const bool is_result = function.result->is(prelude_.result);
   // The success may then be the very `Result` that `check` unwraps.
   if (site.is_checked && !can_fail && (is_result || function.result->is(TypeKind::parameter))) return nullptr;
-  const bool is_unwrapped = site.hint->is(prelude_.result) && (site.is_checked || (can_fail && !is_result));
+  // With an effect parameter, the expected `Result` may be the call's outcome or the value of a closure.
+  const auto is_closures_value = [&] {
+    for (std::size_t i = 0; i < site.given.size(); ++i) {
+      const Type declared = function.parameters[i].type;
+      const auto* closure = site.given[i].written ? site.given[i].written->get<syntax::Closure>() : nullptr;
+      if (closure && closure->signature.result && declared->is(TypeKind::function) &&
+          declared->result() == function.result && resolve(*closure->signature.result)->is(prelude_.result))
+        return !site.hint->arguments[0]->is(prelude_.result) && !is_open(site.hint->arguments[0]);
+    }
+    return false;
+  };
+  const bool is_unwrapped =
+      site.hint->is(prelude_.result) && (site.is_checked || (can_fail && !is_result && !is_closures_value()));
   Type hint = is_unwrapped ? site.hint->arguments[0] : site.hint;
   // An open type takes whatever the call yields, unless it is a body's result: the body then has the call's
   // outcome as its own.
