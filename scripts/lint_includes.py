@@ -26,7 +26,7 @@ MAY_DO_IO = {"clang", "driver", "fuzz", "tests"}
 
 RUNTIME: Rows = [
     {"values": ["values"]},
-    {"core": ["jobs", "scheduler"]},
+    {"core": ["jobs", "scheduler", "streams"]},
     {"sync": ["channels"], "supervision": ["supervision"]},
     {"io": ["io"]},
     {"http": ["http"], "json": ["json"], "testing": ["testing"],

@@ -131,7 +131,7 @@ void Writer::guarded(const ir::Guarded& guarded) {
   locals_.enter();
   if (guarded.guard == syntax::GuardKind::shield) code_.line("const rt::Shield {};", locals_.fresh("shield"));
   if (guarded.guard == syntax::GuardKind::blocking)
-    code_.line("const rt::Blocking {};", locals_.fresh("blocking"));
+    code_.line("const rt::Blocking {}({});", locals_.fresh("blocking"), values_.site(guarded.span));
   if (guarded.guard == syntax::GuardKind::blocking && subject_.unit.table.is_test_build())
     code_.line("const rt::Uninterrupted {};", locals_.fresh("uninterrupted"));
   block(guarded.body, nullptr);

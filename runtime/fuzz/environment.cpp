@@ -1,5 +1,5 @@
 #include "fuzz/readers.hpp"
-#include "io/jobserver.hpp"
+#include "io/makeflags.hpp"
 #include "supervision/configuration.hpp"
 #include "testing/options.hpp"
 
@@ -9,6 +9,7 @@ namespace collet::detail::fuzz {
 
 void read_makeflags(std::string_view bytes) {
   static_cast<void>(find_jobserver(bytes));
+  static_cast<void>(find_job_limit(bytes));
   // Whatever was there, a child finds our pool.
   const auto found = find_jobserver(with_job_options(bytes, "-j3 --jobserver-auth=71,72"));
   require(found && found->fifo.empty() && found->read == 71 && found->write == 72);

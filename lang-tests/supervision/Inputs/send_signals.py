@@ -7,7 +7,9 @@ import sys
 
 def main() -> None:
     split = sys.argv.index("--")
-    with subprocess.Popen(sys.argv[split + 1:], stderr=subprocess.PIPE, text=True) as process:
+    # Lit ignores SIGINT, which the command would inherit.
+    command = ["env", "--default-signal", *sys.argv[split + 1:]]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         assert process.stderr is not None
         for step in sys.argv[1:split]:
             text, name = step.split(":")

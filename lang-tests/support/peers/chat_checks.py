@@ -46,7 +46,7 @@ def main(program: str) -> None:
 
         room.process.terminate()
         expect_in("a line is longer than 4096 bytes", room.process.communicate(timeout=TIME_LIMIT)[1])
-        expect(room.process.returncode, 128 + signal.SIGTERM)
+        expect(room.process.returncode, -signal.SIGTERM)
         expect(ada.lines.readline(), "")
 
 

@@ -4,11 +4,9 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from collections import Counter
-from pathlib import Path
 
-from service import TIME_LIMIT, expect, expect_in, read_line, started
+from service import TIME_LIMIT, await_end_of, expect, expect_in, read_line, started
 
 
 def a_cancelled_read_loses_nothing_and_idle_output_is_flushed(program: str) -> None:
@@ -19,7 +17,7 @@ def a_cancelled_read_loses_nothing_and_idle_output_is_flushed(program: str) -> N
         print("line", file=process.stdin, flush=True)
         expect(read_line(process), "[half a line]")
         process.terminate()
-        expect(process.wait(TIME_LIMIT), 128 + signal.SIGTERM)
+        expect(process.wait(TIME_LIMIT), -signal.SIGTERM)
 
 
 def lines_are_whole(program: str, blocking: bool) -> None:
@@ -33,13 +31,6 @@ def lines_are_whole(program: str, blocking: bool) -> None:
     expect([process.wait(TIME_LIMIT) for process in processes], [0, 0])
 
 
-def is_running(process_id: str) -> bool:
-    try:
-        return "State:\tZ" not in Path(f"/proc/{process_id}/status").read_text()
-    except OSError:
-        return False
-
-
 def a_closed_pipe_ends_it_quietly_with_its_children(program: str) -> None:
     with started(program, "endless") as process:
         assert process.stdout and process.stderr
@@ -47,10 +38,7 @@ def a_closed_pipe_ends_it_quietly_with_its_children(program: str) -> None:
         process.stdout.close()
         expect(process.wait(TIME_LIMIT), -signal.SIGPIPE)
         expect(process.stderr.read(), "")
-    deadline = time.monotonic() + TIME_LIMIT
-    while is_running(child):
-        assert time.monotonic() < deadline, "the child is still running"
-        time.sleep(0.01)
+    await_end_of(child)
 
 
 def a_full_disk_is_reported(program: str) -> None:

@@ -27,7 +27,7 @@ def main(program: str) -> None:
         expect(ask(server, "GET", "/metrics"), (200, {"requests": 11, "items": 1}))
         server.process.terminate()
         expect(server.process.communicate(timeout=TIME_LIMIT)[0], "stopped after 11 requests\n")
-        expect(server.process.returncode, 128 + signal.SIGTERM)
+        expect(server.process.returncode, -signal.SIGTERM)
 
 
 if __name__ == "__main__":

@@ -97,7 +97,7 @@ def finishes_requests_in_flight(server: Service) -> str:
     print("late answer", file=server.process.stdin, flush=True)
     expect_in("Connection: close\r\n\r\nlate answer", read_to_end(busy))
     errors = server.process.communicate(timeout=TIME_LIMIT)[1]
-    expect(server.process.returncode, 128 + signal.SIGTERM)
+    expect(server.process.returncode, -signal.SIGTERM)
     return errors
 
 
@@ -125,7 +125,7 @@ def main(program: str) -> None:
     with serving(program, NEVER, "50", "50") as server:
         expect(statuses(exchange(server, b"GET / HTT")), [408])
         expect(statuses(read_to_end(start_request_and_terminate(server))), [503])
-        expect(server.process.wait(TIME_LIMIT), 128 + signal.SIGTERM)
+        expect(server.process.wait(TIME_LIMIT), -signal.SIGTERM)
     with serving("sh", "-c", 'ulimit -n 20; exec "$@"', "sh", program, NEVER, NEVER, NEVER) as server:
         survives_running_out_of_descriptors(server)
 

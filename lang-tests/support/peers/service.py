@@ -3,9 +3,11 @@
 import re
 import socket
 import subprocess
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 # Only there to end a hang, so it is far above what a loaded machine needs.
 TIME_LIMIT = 120
@@ -35,6 +37,21 @@ def started(*command: str) -> Iterator["subprocess.Popen[str]"]:
 def read_line(process: "subprocess.Popen[str]") -> str:
     assert process.stdout
     return str(process.stdout.readline()).removesuffix("\n")
+
+
+def is_running(process_id: str) -> bool:
+    try:
+        return "State:\tZ" not in Path(f"/proc/{process_id}/status").read_text()
+    except OSError:
+        return False
+
+
+def await_end_of(process_id: str) -> None:
+    """For a process that is not our child."""
+    deadline = time.monotonic() + TIME_LIMIT
+    while is_running(process_id):
+        assert time.monotonic() < deadline, f"process {process_id} is still running"
+        time.sleep(0.01)
 
 
 @dataclass

@@ -22,14 +22,14 @@ enum class Scheduler : std::uint8_t {
 
 struct RuntimeOptions {
   Scheduler scheduler = Scheduler::threads;
-  /// For `threads`. 0 means one for each core.
+  /// For `threads`. 0 means one for each core, within the cgroup's CPU quota.
   std::size_t workers = 0;
   /// For `sim`.
   std::uint64_t seed = 0;
 };
 
 /// Any number of threads may call into one runtime at once, and a program may have several runtimes.
-/// It installs no signal handler.
+/// It installs no signal handler. In a forked child it starts afresh, without the parent's tasks.
 class Runtime {
 public:
   /// Throws `std::invalid_argument` for more than 1024 workers.

@@ -1,10 +1,12 @@
 // A running child: reading both of its outputs, waiting for it, and ending it.
 //
 // Invariant: the group is signalled only while its leader is unreaped, so its id cannot have been reused.
+#include "collet/detail/scheduler/process_hooks.hpp"
 #include "io/exit_duty.hpp"
 #include "io/jobserver.hpp"
 #include "io/launch.hpp"
 #include "io/read_buffer.hpp"
+#include "io/terminal_watch.hpp"
 #include "io/watch.hpp"
 
 #include <csignal>
@@ -19,7 +21,6 @@ namespace {
 constexpr Duration grace{2'000'000'000};
 /// A longer line is passed on in pieces.
 constexpr usize longest_line = usize{1} << 20U;
-constexpr int signal_status = 128;
 
 /// Takes a line, or a piece of an endless one, or the rest if no more will come.
 Maybe<String> take_output_line(ReadBuffer& buffer, bool at_end) {
@@ -44,12 +45,9 @@ class RunningChild {
 public:
   RunningChild(Launched launched, String name)
       : child_(std::move(launched)), name_(std::move(name)),
-        exit_notice_(static_cast<int>(syscall(SYS_pidfd_open, child_.id, 0))),
         duty_(
             std::in_place, [](void* self) noexcept { static_cast<RunningChild*>(self)->signal(SIGKILL); },
-            this) {
-    jobserver_.count_children(1);
-  }
+            this) {}
   RunningChild(const RunningChild&) = delete;
   RunningChild& operator=(const RunningChild&) = delete;
   ~RunningChild() {
@@ -60,9 +58,8 @@ public:
   }
 
   Result<Unit> watch() {
-    for (const Descriptor* descriptor : {&child_.outputs[0], &child_.outputs[1], &exit_notice_})
-      if (const int error = *descriptor ? watch_.add(descriptor->get()) : 0)
-        return attempt("run").failure(error);
+    for (const Descriptor& output : child_.outputs)
+      if (const int error = watch_.add(output.get())) return attempt("run").failure(error);
     return {};
   }
 
@@ -92,6 +89,7 @@ public:
   }
 
   Async<i32> wait() {
+    awaits_exit_ = true;
     while (!has_exited()) {
       const Result<Unit> progressed = co_await progress();
       if (!progressed.is_ok()) co_return fail(progressed.error);
@@ -103,6 +101,7 @@ public:
 
   Async<Unit> stop() {
     if (is_reaped()) co_return Result<Unit>{};
+    terminal_.stop_looking();
     signal(SIGTERM);
     signal(SIGCONT);
     // Descendants hold the outputs open, so this gives them their time to clean up too.
@@ -138,11 +137,12 @@ private:
   /// The exit status, or minus the error number.
   ssize_t reap() {
     duty_.reset();
+    child_.lifeline.release();
     int status = 0;
     const ssize_t reaped = system_call([&] { return waitpid(child_.id, &status, 0); });
     jobserver_.count_children(-1);
     if (reaped < 0) return reaped;
-    return WIFSIGNALED(status) ? signal_status + WTERMSIG(status) : WEXITSTATUS(status);
+    return WIFSIGNALED(status) ? signal_status_base + WTERMSIG(status) : WEXITSTATUS(status);
   }
 
   void discard_output() {
@@ -154,13 +154,25 @@ private:
     child_.outputs[stream].close();
   }
 
+  /// False if the kernel cannot announce the exit, as before 5.3. A descriptor is spent on that only once it
+  /// matters, which is seldom before the outputs are closed.
+  bool watch_for_exit() {
+    if (exit_notice_) return true;
+    exit_notice_ = Descriptor(static_cast<int>(syscall(SYS_pidfd_open, child_.id, 0)));
+    if (exit_notice_ && watch_.add(exit_notice_.get()) != 0) exit_notice_.close();
+    return static_cast<bool>(exit_notice_);
+  }
+
   /// Waits for output, the child's exit or the deadline. Reads both outputs, so that neither can fill up.
   Async<Unit> progress(std::optional<Instant> deadline = {}) {
-    // Kernels before 5.3 cannot announce the exit.
     constexpr Duration polling_interval{10'000'000};
-    if (!exit_notice_) deadline = deadline_after(polling_interval);
+    if (!deadline) deadline = terminal_.next_look();
+    if ((awaits_exit_ || !has_output()) && !watch_for_exit()) deadline = deadline_after(polling_interval);
     const bool ready = co_await watch_.ready(Direction::read, "child process", deadline);
     if (!ready) co_return unwound();
+    if (terminal_.finds_stopped_by_terminal(child_.id, name_))
+      co_return attempt("run").failure(IoErrorKind::Other,
+                                       "it wants the terminal, which a child cannot have");
     bool starved = true;
     for (const usize stream : {0, 1}) {
       const ssize_t count =
@@ -177,9 +189,11 @@ private:
   Launched child_;
   String name_;
   Jobserver& jobserver_ = Jobserver::current();
+  bool awaits_exit_ = false;
   Descriptor exit_notice_;
   Watch watch_{Watch::Lanes::merged};
   ReadBuffer buffers_[2];
+  TerminalWatch terminal_;
   /// Present until the child is reaped.
   std::optional<ExitDuty> duty_;
 };

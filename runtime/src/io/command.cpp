@@ -1,6 +1,7 @@
 // Commands, and this process's environment.
 #include "collet/detail/io/process.hpp"
 #include "io/system.hpp"
+#include "values/system_text.hpp"
 
 #include <cstdlib>
 #include <string>
@@ -31,8 +32,8 @@ Command Command::with_input(View<const u8> bytes) && {
 }
 
 Maybe<String> environment_variable(const String& name) {
-  const char* value = holds_nul(name) ? nullptr : std::getenv(std::string(as_text(name)).c_str());
-  return value != nullptr ? Maybe<String>::some(String::from_c_string(value)) : Maybe<String>{};
+  const char* value = holds_nul(name) ? nullptr : std::getenv(to_system_text(name).c_str());
+  return value != nullptr ? Maybe<String>::some(from_system_text(value)) : Maybe<String>{};
 }
 
 Vec<Variable> environment_variables() {
@@ -40,7 +41,7 @@ Vec<Variable> environment_variables() {
   for (char** entry = environ; entry != nullptr && *entry != nullptr; ++entry) {
     const std::string_view text = *entry;
     if (const usize equals = text.find('='); equals != std::string_view::npos)
-      variables.push({lossy_string(text.substr(0, equals)), lossy_string(text.substr(equals + 1))});
+      variables.push({from_system_text(text.substr(0, equals)), from_system_text(text.substr(equals + 1))});
   }
   return variables;
 }

@@ -3,11 +3,19 @@
 #include "collet/detail/jobs/spin_lock.hpp"
 #include "collet/detail/scheduler/process_hooks.hpp"
 
+#include <pthread.h>
+
 namespace collet::detail {
 namespace {
 
 constinit SpinLock duties_lock;
 constinit ExitDuty* first_duty = nullptr;
+
+/// The duties are not those of a forked child.
+[[maybe_unused]] const int duties_stay_with_parent = pthread_atfork(nullptr, nullptr, [] {
+  first_duty = nullptr;
+  duties_lock.unlock();
+});
 
 } // namespace
 
@@ -25,12 +33,7 @@ ExitDuty::~ExitDuty() {
 }
 
 void ExitDuty::perform_all() noexcept {
-  // A signal may have interrupted the lock's holder, so the wait for it is bounded.
-  constexpr unsigned patience = 1000;
-  for (unsigned round = 0; !duties_lock.try_lock(); ++round) {
-    if (round == patience) return;
-    HardwareAtomics::back_off(round);
-  }
+  if (!lock_before_exit(duties_lock)) return;
   for (const ExitDuty* duty = first_duty; duty != nullptr; duty = duty->next_) duty->perform_(duty->owner_);
   duties_lock.unlock();
 }

@@ -2,47 +2,19 @@
 
 #include "collet/detail/io/console.hpp"
 #include "io/attempt.hpp"
+#include "scheduler/system.hpp"
 
-#include <charconv>
 #include <climits>
 #include <cstdlib>
 #include <fcntl.h>
-#include <memory>
 #include <poll.h>
+#include <sys/ioctl.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 namespace collet::detail {
 namespace {
-
-/// Splits at spaces that no backslash escapes.
-std::vector<std::string_view> split_words(std::string_view text) {
-  std::vector<std::string_view> words;
-  for (usize start = 0, end = 0; start < text.size(); start = ++end) {
-    while (end < text.size() && text[end] != ' ') end += text[end] == '\\' ? 2 : 1;
-    if (end != start) words.push_back(text.substr(start, end - start));
-  }
-  return words;
-}
-
-std::string unescaped(std::string_view word) {
-  std::string text;
-  for (usize position = 0; position < word.size(); ++position) {
-    if (word[position] == '\\' && position + 1 < word.size()) ++position;
-    text += word[position];
-  }
-  return text;
-}
-
-JobserverAddress parse_address(std::string_view value) {
-  constexpr std::string_view fifo_prefix = "fifo:";
-  if (value.starts_with(fifo_prefix)) return {unescaped(value.substr(fifo_prefix.size()))};
-  JobserverAddress address;
-  const char* end = std::to_address(value.end());
-  const char* comma = std::from_chars(std::to_address(value.begin()), end, address.read).ptr;
-  if (comma != end && *comma == ',') std::from_chars(comma + 1, end, address.write);
-  return address;
-}
 
 bool is_pipe(int descriptor) {
   struct stat status{};
@@ -51,7 +23,14 @@ bool is_pipe(int descriptor) {
 
 /// Make closes the pipe for a command that it does not think recursive, and the numbers may have been reused
 /// since. What this process opened itself is closed on exec, which nothing inherited can be.
-bool is_inherited_pipe(int descriptor) { return is_pipe(descriptor) && fcntl(descriptor, F_GETFD) == 0; }
+bool are_ends_of_inherited_pipe(int reading, int writing) {
+  struct stat first{};
+  struct stat other{};
+  return is_pipe(reading) && fcntl(reading, F_GETFD) == 0 && fcntl(writing, F_GETFD) == 0 &&
+         (fcntl(reading, F_GETFL) & O_ACCMODE) != O_WRONLY &&
+         (fcntl(writing, F_GETFL) & O_ACCMODE) != O_RDONLY && fstat(reading, &first) == 0 &&
+         fstat(writing, &other) == 0 && first.st_dev == other.st_dev && first.st_ino == other.st_ino;
+}
 
 Descriptor open_pipe(const std::string& path) {
   Descriptor pipe(::open(path.c_str(), O_RDWR | O_NONBLOCK | O_CLOEXEC | O_NOCTTY));
@@ -64,36 +43,21 @@ Descriptor reopen_pipe(int descriptor) {
   return pipe ? std::move(pipe) : Descriptor(fcntl(descriptor, F_DUPFD_CLOEXEC, 0));
 }
 
+usize slots_to_serve(std::string_view makeflags, usize slots) {
+  // Make starts no jobserver for `-j1`.
+  const std::optional<usize> limit = find_job_limit(makeflags);
+  if (slots != 0) return std::min(slots, limit.value_or(slots));
+  return limit ? *limit : available_cores();
+}
+
 } // namespace
-
-std::optional<JobserverAddress> find_jobserver(std::string_view makeflags) {
-  std::optional<JobserverAddress> last;
-  for (const std::string_view word : split_words(makeflags)) {
-    if (word == "--") break;
-    for (const std::string_view option : {"--jobserver-auth=", "--jobserver-fds="})
-      if (word.starts_with(option)) last = parse_address(word.substr(option.size()));
-  }
-  return last;
-}
-
-std::string with_job_options(std::string_view makeflags, std::string_view options) {
-  std::string flags;
-  std::string variables;
-  for (const std::string_view word : split_words(makeflags)) {
-    if (word == "--" || !variables.empty())
-      variables.append(" ").append(word);
-    else if (!word.starts_with("-j") && !word.starts_with("--jobs"))
-      flags.append(word).append(" ");
-  }
-  return flags.append(options).append(variables);
-}
 
 Jobserver::Jobserver(std::string_view makeflags, usize slots)
     : child_makeflags_(makeflags),
       duty_([](void* self) noexcept { static_cast<Jobserver*>(self)->return_tokens(); }, this) {
   const std::optional<JobserverAddress> address = find_jobserver(makeflags);
   if (!address) {
-    serve(makeflags, slots);
+    serve(makeflags, slots_to_serve(makeflags, slots));
   } else if (!join(*address)) {
     serve(makeflags, 1);
     warning_ =
@@ -105,7 +69,7 @@ Jobserver::Jobserver(std::string_view makeflags, usize slots)
 bool Jobserver::join(const JobserverAddress& address) {
   if (!address.fifo.empty())
     pipe_ = open_pipe(address.fifo);
-  else if (is_inherited_pipe(address.read) && is_inherited_pipe(address.write))
+  else if (are_ends_of_inherited_pipe(address.read, address.write))
     pipe_ = reopen_pipe(address.read);
   if (pipe_) address_ = address;
   return static_cast<bool>(pipe_);
@@ -126,7 +90,8 @@ void Jobserver::serve(std::string_view makeflags, usize slots) {
   pipe_ = reopen_pipe(address_.read);
   // Half the pipe's size, so that returning a token can never block.
   slots = std::min<usize>(slots, std::max(fcntl(ends[1], F_GETPIPE_SZ), PIPE_BUF) / 2);
-  write_fully(ends[1], std::string(slots - 1, '+'));
+  stock_ = slots - 1;
+  restock();
   child_makeflags_ = with_job_options(makeflags, "-j" + std::to_string(slots) + " --jobserver-auth=" +
                                                      std::to_string(ends[0]) + "," + std::to_string(ends[1]));
 }
@@ -134,16 +99,31 @@ void Jobserver::serve(std::string_view makeflags, usize slots) {
 std::optional<char> Jobserver::read_token() const noexcept {
   char token = 0;
   if (!pipe_ || poll_one(pipe_.get(), POLLIN) == 0) return std::nullopt;
-  if (system_call([&] { return ::read(pipe_.get(), &token, 1); }) != 1) return std::nullopt;
-  return token;
+  // Another process may have been quicker, and a duplicate would then block.
+  const iovec place{&token, 1};
+  ssize_t count = system_call([&] { return preadv2(pipe_.get(), &place, 1, -1, RWF_NOWAIT); });
+  if (count < 0 && count != -EAGAIN) count = system_call([&] { return ::read(pipe_.get(), &token, 1); });
+  return count == 1 ? std::optional(token) : std::nullopt;
 }
 
 bool Jobserver::try_acquire() noexcept {
   if (std::exchange(own_slot_free_, false)) return true;
-  const std::optional<char> token = read_token();
   const std::scoped_lock guard(mutex_);
-  if (token) tokens_ += *token;
-  return token.has_value();
+  const std::optional<char> token = has_retired_ ? std::nullopt : read_token();
+  // One too many is dropped: something that a child left running has returned a token that was replaced.
+  if (!token || (served_[0] && tokens_.size() >= stock_)) return false;
+  tokens_ += *token;
+  return true;
+}
+
+/// The mutex is held, and there is no child. One that was killed has kept its tokens, and a faulty one may
+/// have returned too many.
+void Jobserver::restock() noexcept {
+  int present = 0;
+  if (!served_[0] || ioctl(served_[0].get(), FIONREAD, &present) != 0) return;
+  usize total = tokens_.size() + present;
+  if (total < stock_) write_fully(address_.write, std::string(stock_ - total, '+'));
+  while (total > stock_ && read_token()) --total;
 }
 
 void Jobserver::release() noexcept {
@@ -156,9 +136,10 @@ void Jobserver::release() noexcept {
 }
 
 void Jobserver::return_tokens() noexcept {
-  // A signal may have interrupted the lock's holder.
-  const std::unique_lock guard(mutex_, std::try_to_lock);
-  if (guard) give_back(tokens_.size());
+  if (!lock_before_exit(mutex_)) return;
+  has_retired_ = true;
+  give_back(tokens_.size());
+  mutex_.unlock();
 }
 
 /// The mutex is held.
@@ -171,6 +152,7 @@ void Jobserver::give_back(usize count) noexcept {
 void Jobserver::count_children(int change) noexcept {
   const std::scoped_lock guard(mutex_);
   children_ += change;
+  if (children_ == 0) restock();
   if (watcher_ != nullptr) watcher_->interrupt();
   if (const Waker sleeper = std::exchange(sleeper_, {}); sleeper && sleeper.claim()) sleeper.wake();
 }

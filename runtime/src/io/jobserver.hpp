@@ -4,6 +4,7 @@
 
 #include "collet/detail/scheduler/services.hpp"
 #include "io/exit_duty.hpp"
+#include "io/makeflags.hpp"
 #include "io/watch.hpp"
 
 #include <optional>
@@ -11,18 +12,10 @@
 
 namespace collet::detail {
 
-/// What `MAKEFLAGS` says about a jobserver: a named pipe, or else two inherited descriptors.
-struct JobserverAddress {
-  std::string fifo;
-  int read = -1;
-  int write = -1;
-};
-
-std::optional<JobserverAddress> find_jobserver(std::string_view makeflags);
-/// `makeflags` with `options` in place of its own job options.
-std::string with_job_options(std::string_view makeflags, std::string_view options);
-
-/// A client of the jobserver that `makeflags` names; if it names none, a server with `slots` slots.
+/// A client of the jobserver that `makeflags` names; if it names none, a server. That has `slots` slots or
+/// as many as `-j` says, whichever is fewer; with neither, one for each core.
+///
+/// Invariant of a server: while it has no child, its pipe and `tokens_` together hold `stock_` tokens.
 class Jobserver final : public SlotPool {
 public:
   Jobserver(std::string_view makeflags, usize slots);
@@ -37,8 +30,8 @@ public:
   /// What a child needs to share the pool: this `MAKEFLAGS`, and the descriptors that are not negative.
   const std::string& child_makeflags() const { return child_makeflags_; }
   const JobserverAddress& address() const { return address_; }
-  /// Only children can give back slots of our own pool, so they are counted from launch until they are
-  /// reaped.
+  /// Only children can take and give back slots of our own pool, so they are counted from before their launch
+  /// until they are reaped.
   void count_children(int change) noexcept;
 
 private:
@@ -49,6 +42,7 @@ private:
   bool join(const JobserverAddress& address);
   void serve(std::string_view makeflags, usize slots);
   std::optional<char> read_token() const noexcept;
+  void restock() noexcept;
   void give_back(usize count) noexcept;
   void return_tokens() noexcept;
 
@@ -60,10 +54,13 @@ private:
   Descriptor pipe_;
   /// Printed when a second slot is first wanted.
   const char* warning_ = nullptr;
+  usize stock_ = 0;
   bool own_slot_free_ = true;
   /// Guards the rest.
   std::mutex mutex_;
   int children_ = 0;
+  /// The process is ending, so a token that was taken now would be lost.
+  bool has_retired_ = false;
   /// How to end the wait in `availability` when the number of children changes.
   Waker sleeper_;
   Watch* watcher_ = nullptr;

@@ -3,10 +3,12 @@
 #include "collet/detail/io/console.hpp"
 #include "io/attempt.hpp"
 #include "io/jobserver.hpp"
+#include "values/system_text.hpp"
 
 #include <algorithm>
 #include <csignal>
 #include <fcntl.h>
+#include <filesystem>
 #include <spawn.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
@@ -31,10 +33,14 @@ const char* fault_in(const Command& command) {
   return nullptr;
 }
 
-void set_variable(Words& environment, std::string_view name, std::string_view value) {
-  std::string prefix = std::string(name) + "=";
+void unset_variable(Words& environment, std::string_view name) {
+  const std::string prefix = std::string(name) + "=";
   std::erase_if(environment, [&](const std::string& entry) { return entry.starts_with(prefix); });
-  environment.push_back(std::move(prefix).append(value));
+}
+
+void set_variable(Words& environment, std::string_view name, std::string_view value) {
+  unset_variable(environment, name);
+  environment.push_back(std::string(name).append("=").append(value));
 }
 
 Words environment_of(const Command& command, const Jobserver& jobserver) {
@@ -43,9 +49,15 @@ Words environment_of(const Command& command, const Jobserver& jobserver) {
     for (char** entry = environ; entry != nullptr && *entry != nullptr; ++entry)
       environment.emplace_back(*entry);
     set_variable(environment, "MAKEFLAGS", jobserver.child_makeflags());
+    // The file is this program's.
+    unset_variable(environment, "COLLET_TRACE");
+    // Shells check it, but make and most other programs believe it. If it fails, so does the launch.
+    if (std::error_code ignored; command.directory.is_some())
+      set_variable(environment, "PWD",
+                   std::filesystem::canonical(to_system_text(command.directory.value), ignored).native());
   }
   for (const auto& [name, value] : command.variables)
-    set_variable(environment, as_text(name), as_text(value));
+    set_variable(environment, to_system_text(name), to_system_text(value));
   return environment;
 }
 
@@ -124,7 +136,7 @@ Result<Launched> launch(const Command& command) {
   if (command.directory.is_some()) subject.append(" in ").append(as_text(command.directory.value));
   const Attempt attempt{"run", subject};
   if (const char* fault = fault_in(command)) return attempt.failure(IoErrorKind::InvalidInput, fault);
-  const Jobserver& jobserver = Jobserver::current();
+  Jobserver& jobserver = Jobserver::current();
   flush_standard_output();
 
   const Blocking blocking;
@@ -138,12 +150,18 @@ Result<Launched> launch(const Command& command) {
     plan.pass(streams[stream].get(), stream);
   for (const int end : {jobserver.address().read, jobserver.address().write})
     if (end >= 0) plan.pass(end, end);
-  if (command.directory.is_some()) plan.enter(std::string(as_text(command.directory.value)));
+  if (command.directory.is_some()) plan.enter(to_system_text(command.directory.value));
 
   Words arguments;
-  for (const String& argument : command.argv) arguments.emplace_back(as_text(argument));
-  if (const int error = plan.spawn(child.id, std::move(arguments), environment_of(command, jobserver)))
+  for (const String& argument : command.argv) arguments.push_back(to_system_text(argument));
+  Words environment = environment_of(command, jobserver);
+  child.lifeline = Lifeline::make();
+  jobserver.count_children(1);
+  if (const int error = plan.spawn(child.id, std::move(arguments), std::move(environment))) {
+    jobserver.count_children(-1);
     return attempt.failure(error);
+  }
+  child.lifeline.tie(child.id);
   return Result<Launched>::ok(std::move(child));
 }
 

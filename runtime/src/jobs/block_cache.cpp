@@ -4,6 +4,7 @@
 #include "values/sanitizers.hpp"
 
 #include <mutex>
+#include <pthread.h>
 #include <vector>
 
 namespace collet::detail {
@@ -26,6 +27,19 @@ Depot& depot() {
   static auto* const instance = new Depot;
   return *instance;
 }
+
+void lock_depot() {
+  depot().guest_mutex.lock();
+  depot().mutex.lock();
+}
+
+void unlock_depot() {
+  depot().mutex.unlock();
+  depot().guest_mutex.unlock();
+}
+
+/// A forked child must not inherit the locks from a thread that it lacks.
+[[maybe_unused]] const int depot_survives_forks = pthread_atfork(&lock_depot, &unlock_depot, &unlock_depot);
 
 void deposit(usize size_class, BlockCache::Batch batch) {
   if (batch.first == nullptr) return;

@@ -1,15 +1,15 @@
 #include "jobs/executor.hpp"
+#include "jobs/last_words.hpp"
 #include "jobs/output.hpp"
-
-#include "collet/detail/values/format.hpp"
 
 namespace collet::detail {
 
 void report_endless_recursion(Site site) noexcept {
-  abort_program(format("panic at {}: stack overflow: suspending calls are nested too deeply; is this an "
-                       "endless recursion?\n",
-                       site != nullptr ? site : "an unknown place"),
-                panic_status);
+  LastWords words;
+  words << "panic at " << (site != nullptr ? site : "an unknown place")
+        << ": stack overflow: suspending calls are nested too deeply; is this an endless recursion?\n";
+  words.name_task(current_job_if_any());
+  abort_program(String::from_bytes_lossy(words.text().data(), words.text().size()), panic_status);
 }
 
 constinit thread_local Executor* this_executor = nullptr;

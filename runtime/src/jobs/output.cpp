@@ -1,24 +1,18 @@
 #include "jobs/output.hpp"
 
 #include "collet/detail/scheduler/process_hooks.hpp"
-#include "collet/detail/scheduler/services.hpp"
 #include "collet/detail/values/format.hpp"
 #include "jobs/environment.hpp"
 #include "jobs/executor.hpp"
+#include "streams/streams.hpp"
 
 #include <array>
 #include <atomic>
-#include <cerrno>
-#include <cstdio>
 #include <cstdlib>
 #include <ctime>
-#include <mutex>
-#include <unistd.h>
 
 namespace collet::detail {
 namespace {
-
-std::atomic<const OutputHooks*> output_hooks{nullptr};
 
 /// By `LogLevel`.
 constexpr std::array<const char*, 5> level_words{"debug", "info", "warn", "error", "off"};
@@ -58,26 +52,7 @@ String text_of_line(Job* job, LogLevel level, const String& message) {
 
 } // namespace
 
-void set_output_hooks(const OutputHooks* hooks) noexcept { output_hooks.store(hooks); }
-
-void flush_output() noexcept {
-  if (const OutputHooks* hooks = output_hooks.load()) hooks->flush();
-}
-
-void write_error_directly(std::string_view text) noexcept {
-  while (!text.empty()) {
-    const ssize_t written = ::write(STDERR_FILENO, text.data(), text.size());
-    if (written < 0 && errno != EINTR) return;
-    if (written > 0) text.remove_prefix(static_cast<usize>(written));
-  }
-}
-
-void write_error(const String& text) noexcept {
-  if (const OutputHooks* hooks = output_hooks.load()) return hooks->write_error(text.data(), text.len());
-  static std::mutex mutex;
-  const std::lock_guard guard(mutex);
-  write_error_directly({text.data(), text.len()});
-}
+void write_error(const String& text) noexcept { write_standard_error({text.data(), text.len()}, ""); }
 
 void begin_abrupt_end() noexcept {
   static std::atomic<bool> has_begun{false};
@@ -91,10 +66,10 @@ void begin_abrupt_end() noexcept {
 
 void abort_program(const String& text, int status) noexcept {
   begin_abrupt_end();
-  flush_output();
-  static_cast<void>(std::fflush(stdout));
   write_error(text);
   run_abrupt_exit_hook();
+  finish_output();
+  if (stop_signal() != 0) die_by_signal(stop_signal());
   std::_Exit(status);
 }
 

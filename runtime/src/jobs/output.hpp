@@ -13,12 +13,9 @@ inline constexpr int usage_status = 2;
 inline constexpr int panic_status = 101;
 inline constexpr int deadlock_status = 102;
 
-void flush_output() noexcept;
 /// `text` ends in a line end.
 void write_error(const String& text) noexcept;
-/// Past every buffer and lock, so a signal handler may call it.
-void write_error_directly(std::string_view text) noexcept;
-/// Ends the process from any thread, after flushing its output.
+/// Ends the process from any thread, after flushing its output; by its signal, if one has asked it to stop.
 [[noreturn]] void abort_program(const String& text, int status) noexcept;
 
 /// The lowest level that a value of `COLLET_LOG` admits; above `Error` for "off".

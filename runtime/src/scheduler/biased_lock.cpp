@@ -19,6 +19,10 @@ const bool can_revoke = membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED);
 constinit SpinLock badges_lock;
 constinit Badge* unused_badges = nullptr;
 
+/// A forked child must not inherit the lock from a thread that it lacks.
+[[maybe_unused]] const int badges_survive_forks =
+    pthread_atfork([] { badges_lock.lock(); }, [] { badges_lock.unlock(); }, [] { badges_lock.unlock(); });
+
 u16 rough_milliseconds() { return static_cast<u16>(monotonic_time() >> 20); }
 
 } // namespace

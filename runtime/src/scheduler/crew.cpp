@@ -13,9 +13,10 @@ void* run_worker(void* worker) {
 
 } // namespace
 
-Crew::Crew(Scheduler& scheduler, usize parallelism, usize most_threads)
-    : scheduler_(scheduler), parallelism_(parallelism), workers_(most_threads) {
-  sleepers_.reserve(most_threads);
+Crew::Crew(Scheduler& scheduler, usize parallelism, bool has_stand_ins)
+    : scheduler_(scheduler), parallelism_(parallelism), stacks_(plan_stacks(address_limit(), parallelism)),
+      workers_(parallelism + (has_stand_ins ? stacks_.most_stand_ins : 0)) {
+  sleepers_.reserve(workers_.size());
 }
 
 void Crew::update() {
@@ -28,7 +29,8 @@ Worker* Crew::start_worker() {
   if (number == workers_.size() || number - blocked_ >= parallelism_) return nullptr;
   auto& worker = workers_[number];
   worker.reset(new (std::nothrow) Worker(scheduler_, static_cast<u16>(number)));
-  if (worker == nullptr || !start_thread(worker->thread, &run_worker, worker.get())) {
+  const usize stack_bytes = number < parallelism_ ? stacks_.worker_bytes : stacks_.stand_in_bytes;
+  if (worker == nullptr || !start_thread(worker->thread, &run_worker, worker.get(), stack_bytes)) {
     if (number == 0) abort_program("panic: the system refused to start a thread\n", panic_status);
     return nullptr;
   }

@@ -1,6 +1,7 @@
 // The worker threads, and who among them sleeps.
 #pragma once
 
+#include "scheduler/address_space.hpp"
 #include "scheduler/worker.hpp"
 
 #include <memory>
@@ -29,7 +30,7 @@ public:
   };
 
   /// Threads start as they are needed. There are more than `parallelism` only to stand in for blocked ones.
-  Crew(Scheduler& scheduler, usize parallelism, usize most_threads);
+  Crew(Scheduler& scheduler, usize parallelism, bool has_stand_ins);
 
   std::span<const std::unique_ptr<Worker>> workers() const {
     return {workers_.data(), started_.load(Order::acquire)};
@@ -76,6 +77,7 @@ private:
 
   Scheduler& scheduler_;
   const usize parallelism_;
+  const StackPlan stacks_;
   /// Never resized, so the started ones can be read without the mutex.
   std::vector<std::unique_ptr<Worker>> workers_;
   AtomicCell<usize> started_;

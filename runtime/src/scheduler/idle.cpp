@@ -1,6 +1,6 @@
 // A worker's life while it has nothing to run.
-#include "jobs/output.hpp"
 #include "scheduler/scheduler.hpp"
+#include "streams/streams.hpp"
 
 #include <algorithm>
 
@@ -25,7 +25,7 @@ bool Worker::wait_for_work() {
   if (!idle_) {
     idle_ = true;
     busy_.stop(time);
-    if (crew.go_idle()) flush_output();
+    if (crew.go_idle()) flush_output_unless_stalled();
   }
   thief_.note_idle(time);
   for (Vigil vigil{shortest_nap, crew.polls()}; !crew.is_stopping(); time = monotonic_time()) {

@@ -7,8 +7,6 @@
 namespace collet::detail {
 namespace {
 
-/// How many tasks can block their threads at once before the others have to wait for them.
-constexpr usize most_stand_ins = 512;
 /// Busy workers, however many, look at the poller no more often. Each look takes the crew's mutex.
 constexpr i64 poll_interval = 50 * microsecond;
 constexpr u16 inbox_number = Job::not_queued - 1;
@@ -27,17 +25,13 @@ usize parallelism_of(const Settings& settings) {
   return std::min(settings.workers != 0 ? settings.workers : available_cores(), Settings::max_workers);
 }
 
-usize most_threads_of(const Settings& settings) {
-  return settings.kind == SchedulerKind::threads ? parallelism_of(settings) + most_stand_ins : 1;
-}
-
 } // namespace
 
 Scheduler::Scheduler(const Settings& settings)
     : kind_(settings.kind),
       simulation_(kind_ == SchedulerKind::sim ? std::make_unique<Simulation>(settings) : nullptr),
       plain_poller_(std::make_unique<PlainPoller>()), poller_(plain_poller_.get()),
-      crew_(*this, parallelism_of(settings), most_threads_of(settings)), inbox_(inbox_number) {}
+      crew_(*this, parallelism_of(settings), kind_ == SchedulerKind::threads), inbox_(inbox_number) {}
 
 Scheduler::~Scheduler() {
   // The poller may have timers of its own, so it goes before the workers' heaps.

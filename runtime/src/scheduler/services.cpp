@@ -15,15 +15,25 @@ usize choose_first_arm(usize count) noexcept {
   return worker.next_scattered() % count;
 }
 
-Blocking::Blocking() noexcept {
+Blocking::Blocking(Site site) noexcept {
   Worker* worker = current_worker_if_any();
-  outermost_ = worker != nullptr && worker->job != nullptr && !worker->is_blocking() &&
-               worker->scheduler.kind() == SchedulerKind::threads;
-  if (outermost_) worker->begin_blocking();
+  outermost_ = worker != nullptr && worker->job != nullptr && !worker->is_blocking();
+  if (outermost_) worker->begin_blocking(site);
 }
 
 Blocking::~Blocking() {
   if (outermost_ && current_worker().is_blocking()) current_worker().end_blocking();
+}
+
+void note_blocked_time(i64 nanoseconds) noexcept {
+  Worker* worker = current_worker_if_any();
+  if (worker == nullptr || !worker->simulated || worker->job == nullptr) return;
+  const TimeoutZone* timeout = worker->job->zone->first_timeout;
+  if (timeout == nullptr) return;
+  Simulation& simulation = *worker->scheduler.simulation();
+  simulation.note_real_wait(nanoseconds);
+  if (simulation.real_time_until(timeout->deadline.nanoseconds) <= 0)
+    simulation.jump_to(timeout->deadline.nanoseconds);
 }
 
 ExternalWait::ExternalWait() noexcept : scheduler_(&current_worker().scheduler) {

@@ -1,6 +1,8 @@
 #include "scheduler/system.hpp"
 
+#include "scheduler/cpu_quota.hpp"
 #include "scheduler/doorbell.hpp"
+#include "scheduler/kernel_files.hpp"
 
 #include <algorithm>
 #include <cerrno>
@@ -29,17 +31,19 @@ usize available_cores() noexcept {
   cpu_set_t cores;
   const long count =
       sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : sysconf(_SC_NPROCESSORS_ONLN);
-  return static_cast<usize>(std::max(count, 1L));
+  static const usize quota =
+      cpu_quota(read_kernel_file("/proc/self/cgroup"), read_kernel_file("/proc/self/mountinfo"))
+          .value_or(SIZE_MAX);
+  return std::min(static_cast<usize>(std::max(count, 1L)), quota);
 }
 
-bool start_thread(pthread_t& thread, void* (*run)(void*), void* argument) noexcept {
-  // Only the pages that are touched take memory. The smaller size is for a limited address space.
-  constexpr usize mebibyte = usize{1} << 20;
-  for (const usize stack_bytes : {256 * mebibyte, 8 * mebibyte}) {
+bool start_thread(pthread_t& thread, void* (*run)(void*), void* argument, usize stack_bytes) noexcept {
+  // C's usual size may do where the system does not overcommit, or where thread-local data needs more.
+  for (const usize bytes : {stack_bytes, 8 * mebibyte}) {
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, stack_bytes);
-    pthread_attr_setguardsize(&attributes, mebibyte);
+    pthread_attr_setstacksize(&attributes, bytes);
+    pthread_attr_setguardsize(&attributes, stack_guard_bytes(bytes));
     const int error = pthread_create(&thread, &attributes, run, argument);
     pthread_attr_destroy(&attributes);
     if (error == 0) return true;

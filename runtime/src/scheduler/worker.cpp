@@ -67,7 +67,7 @@ void Worker::take_turn(Job& task) {
 }
 
 void Worker::end_turn(Job& task) {
-  if (blocking_) [[unlikely]]
+  if (is_blocking()) [[unlikely]]
     end_blocking();
   if (finished) end_job(task);
 }
@@ -166,15 +166,17 @@ void Worker::push(Job& ready) {
     scheduler.crew().notify();
 }
 
-void Worker::begin_blocking() {
-  blocking_ = true;
+void Worker::begin_blocking(Site site) {
+  blocked_site_.store(site, Order::relaxed);
+  blocked_task_.store(job, Order::release);
+  if (scheduler.kind() != SchedulerKind::threads) return;
   make_progress();
   scheduler.crew().go_blocked();
 }
 
 void Worker::end_blocking() {
-  blocking_ = false;
-  scheduler.crew().return_from_blocked();
+  blocked_task_.store(nullptr, Order::relaxed);
+  if (scheduler.kind() == SchedulerKind::threads) scheduler.crew().return_from_blocked();
 }
 
 u64 Worker::next_scattered() {

@@ -29,9 +29,12 @@ public:
   void set_next(Job& ready) { next_ = &ready; }
   bool renew_budget();
 
-  void begin_blocking();
+  void begin_blocking(Site site);
   void end_blocking();
-  bool is_blocking() const { return blocking_; }
+  bool is_blocking() const { return blocked_task() != nullptr; }
+  /// The task that is in a `Blocking` stretch, and where. Other threads may ask, for a report.
+  const Job* blocked_task() const { return blocked_task_.load(Order::acquire); }
+  Site blocked_site() const { return blocked_site_.load(Order::relaxed); }
 
   /// Changes whenever this worker switches tasks.
   u64 progress() const { return progress_.load(Order::relaxed); }
@@ -90,7 +93,8 @@ private:
   AtomicCell<u64> entered_when_idle_;
   Job* next_ = nullptr;
   bool idle_ = true;
-  bool blocking_ = false;
+  AtomicCell<const Job*> blocked_task_;
+  AtomicCell<Site> blocked_site_;
   i64 slice_start_ = 0;
   /// Switches until the next look at the clock, and between two looks.
   u32 switches_to_look_ = 1;

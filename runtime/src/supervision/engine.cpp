@@ -1,12 +1,21 @@
 #include "collet/detail/values/hooks.hpp"
 #include "jobs/cancel.hpp"
 #include "jobs/output.hpp"
+#include "streams/streams.hpp"
 #include "supervision/engine_state.hpp"
 
 namespace collet::detail {
 namespace {
 
 constexpr i64 daemon_grace = 5 * second;
+
+/// How many forks lie between this process and the one that made the first engine.
+u64 forks_so_far() {
+  static AtomicCell<u64> forks;
+  [[maybe_unused]] static const int registered =
+      pthread_atfork(nullptr, nullptr, [] { forks.fetch_add(1, Order::relaxed); });
+  return forks.load(Order::relaxed);
+}
 
 JobReference start_detached(RootScope& root, TaskBody body, Site site, Extension* extension,
                             JobTraits traits) {
@@ -37,10 +46,12 @@ struct HostCall final : Extension {
 EngineState& current_engine() { return static_cast<EngineState&>(current_worker().scheduler); }
 
 EngineState::EngineState(const Settings& settings)
-    : Scheduler(settings), slots_(*this, settings.job_slots != 0 ? settings.job_slots : available_cores()) {
+    : Scheduler(settings), forks_at_start_(forks_so_far()), slots_(*this, settings.job_slots) {
   set_finalizer_failure_hook(
       [](const Error& failure) { log_failure("a guard's finalizer failed", failure); });
 }
+
+bool EngineState::is_inherited() const { return forks_at_start_ != forks_so_far(); }
 
 JobReference EngineState::start_root(TaskBody body, Site site, Extension* extension) {
   return start_detached(roots_, body, site, extension, {});
@@ -85,17 +96,29 @@ bool EngineState::await_daemons() {
   return true;
 }
 
-Engine::Engine(const Settings& settings) : state_(new EngineState(settings)) {}
+Engine::Engine(const Settings& settings) : settings_(settings), state_(new EngineState(settings)) {}
 
 Engine::~Engine() {
-  state_->dismiss_daemons();
-  state_->await_daemons();
-  state_->stop();
-  delete state_;
+  EngineState* state = state_.load(Order::acquire);
+  if (state->is_inherited()) return;
+  state->dismiss_daemons();
+  state->await_daemons();
+  state->stop();
+  delete state;
+  dismiss_flusher();
+}
+
+EngineState& Engine::state_in_this_process() {
+  EngineState* state = state_.load(Order::acquire);
+  if (!state->is_inherited()) return *state;
+  auto fresh = std::make_unique<EngineState>(settings_);
+  if (state_.compare_exchange(state, fresh.get())) return *fresh.release();
+  fresh->stop();
+  return *state;
 }
 
 JobReference Engine::start_root(TaskBody body, Site site) {
-  return state_->start_root(body, site, new HostCall);
+  return state_in_this_process().start_root(body, site, new HostCall);
 }
 
 void RootTaskBase::cancel(const CancelReason& reason) const noexcept {

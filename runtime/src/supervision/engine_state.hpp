@@ -31,6 +31,10 @@ public:
   /// Waits for them until that is up. False if some are left.
   bool await_daemons();
 
+  /// Whether it was made before a fork, whose child this is. Its threads are gone, and may have held its
+  /// locks.
+  bool is_inherited() const;
+
   SlotQueue& slots() { return slots_; }
   Doorbell& doorbell() { return doorbell_; }
   /// The scopes of the root tasks and of the daemons.
@@ -46,6 +50,7 @@ private:
     EngineState* engine = nullptr;
   };
 
+  const u64 forks_at_start_;
   RootScope roots_{*this};
   RootScope daemons_{*this};
   SlotQueue slots_;

@@ -3,20 +3,21 @@
 #include "collet/detail/values/format.hpp"
 #include "collet/detail/values/hooks.hpp"
 #include "jobs/output.hpp"
+#include "scheduler/address_space.hpp"
+#include "streams/streams.hpp"
 #include "supervision/configuration.hpp"
 #include "supervision/deadlock.hpp"
+#include "supervision/exhaustion.hpp"
 #include "supervision/signals.hpp"
 #include "supervision/task_dump.hpp"
 #include "supervision/trace.hpp"
+#include "values/system_text.hpp"
 
 #include <cerrno>
-#include <csignal>
 #include <cstring>
 
 namespace collet::detail {
 namespace {
-
-constexpr int signal_status_base = 128;
 
 /// The thread that calls `run` runs no task. So it can answer a signal however busy the workers are.
 class Program final : public EngineState {
@@ -39,7 +40,6 @@ private:
 
   const bool prints_stats_;
   AtomicCell<bool> main_ended_;
-  int stop_signal_ = 0;
 };
 
 /// Neither is ever destroyed, since a signal may come at any time.
@@ -61,9 +61,10 @@ struct Program::MainTask final : Extension {
 
 int Program::run(Async<i32> main) {
   forward_signals(doorbell());
+  catch_fatal_signals();
   catch_stack_overflows();
   const JobReference task = start_root(main, nullptr, new MainTask(*this));
-  while (!main_ended_.load(Order::acquire)) on_news(doorbell().wait(forever));
+  while (!main_ended_.load(Order::acquire)) on_news(doorbell().wait(longest_wait_for_signals()));
 
   const bool clean = await_daemons();
   if (clean) stop();
@@ -74,15 +75,17 @@ int Program::run(Async<i32> main) {
   // Threads that still run daemons must not meet the destructors of static objects.
   if (!clean) abort_program("", status);
   slots().close();
+  dismiss_flusher();
+  finish_output();
   return status;
 }
 
 void Program::on_news(u32 news) {
-  if ((news & quit_news) != 0) write_error(concat("tasks:\n", dump_tasks(*this)));
-  if ((news & (interrupt_news | terminate_news)) == 0) return;
-  stop_signal_ = (news & interrupt_news) != 0 ? SIGINT : SIGTERM;
-  cancel_roots();
-  flush_output();
+  if ((news & stop_news) != 0) cancel_roots();
+  if ((news & quit_news) == 0) return;
+  // Not behind standard output, whose stall may be what the user is asking about.
+  const String dump = concat("tasks:\n", dump_tasks(*this));
+  write_error_directly({dump.data(), dump.len()});
 }
 
 bool Program::on_deadlock() {
@@ -102,7 +105,7 @@ int Program::report_outcome(Job& main) {
     write_error(format("{}{}\n", error.is_panic() ? "" : "error: ", error.describe()));
     return error.is_panic() ? panic_status : failure_status;
   }
-  if (stop_signal_ != 0) return signal_status_base + stop_signal_;
+  if (stop_signal() != 0) return signal_status_base + stop_signal();
   if (was_shut_down_by_daemon()) {
     write_error("error: a daemon crashed, and its policy shut the program down\n");
     return failure_status;
@@ -128,7 +131,7 @@ void Program::finish_reports() {
 String start_trace(const Configuration& configuration) {
   if (configuration.trace_path.empty()) return {};
   const char* path = configuration.trace_path.c_str();
-  std::FILE* file = std::fopen(path, "we");
+  std::FILE* file = open_trace_file(configuration.trace_path);
   if (file == nullptr) {
     const char* reason = std::strerror(errno);
     return format("COLLET_TRACE is \"{}\", which cannot be written: {}", String::from_c_string(path), reason);
@@ -149,9 +152,10 @@ int run_main(int argument_count, char** arguments, Async<i32> (*entry)(View<cons
     return usage_status;
   }
   catch_failed_allocations();
+  fit_heaps_to_address_limit();
 
   Vec<String> texts;
-  for (int index = 1; index < argument_count; ++index) texts.push(String::from_c_string(arguments[index]));
+  for (int index = 1; index < argument_count; ++index) texts.push(from_system_text(arguments[index]));
   running_program = new Program(configuration.value);
   return running_program->run(entry(texts.elements()));
 }

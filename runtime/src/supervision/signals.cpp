@@ -1,128 +1,120 @@
 #include "supervision/signals.hpp"
 
 #include "collet/detail/scheduler/process_hooks.hpp"
-#include "collet/detail/values/error.hpp"
-#include "collet/detail/values/hooks.hpp"
-#include "collet/detail/values/memory.hpp"
-#include "jobs/output.hpp"
+#include "scheduler/system.hpp"
+#include "streams/interruption.hpp"
+#include "streams/streams.hpp"
+#include "values/sanitizers.hpp"
 
+#include <cerrno>
 #include <csignal>
+#include <cstdio>
 #include <cstdlib>
-#include <exception>
-#include <new>
-#include <pthread.h>
 #include <unistd.h>
 
 namespace collet::detail {
 namespace {
 
-constexpr usize handler_stack_bytes = usize{256} * 1024;
-/// A large frame can fault well below the end of the stack.
-constexpr usize overflow_reach = usize{64} << 20;
+/// One request often arrives twice: `timeout` signals its child and then its group, and a wrapper passes on
+/// the Ctrl-C that the terminal has sent to both.
+constexpr i64 echo_time = 250 * millisecond;
 
+// Set before the handlers are.
 Doorbell* signal_doorbell = nullptr;
-AtomicCell<bool> stop_was_requested;
-struct sigaction earlier_fault_action;
+pid_t forwarding_process = 0;
 
-struct GuardedStack {
-  std::uintptr_t lowest = 0;
-  void* handler_stack = nullptr;
-};
-[[gnu::tls_model("initial-exec")]] constinit thread_local GuardedStack guarded_stack;
+/// `never` until the first request's handler has got that far.
+AtomicCell<i64> stop_requested_at{never};
+AtomicCell<int> keyboard_interrupts;
 
-void set_handler(int signal, void (*handler)(int)) {
+using SignalHandler = void (*)(int, siginfo_t*, void*);
+
+void set_handler(int signal, SignalHandler handler) {
   struct sigaction action{};
-  action.sa_handler = handler;
-  action.sa_flags = SA_RESTART;
+  action.sa_sigaction = handler;
+  action.sa_flags = SA_SIGINFO | SA_RESTART | SA_ONSTACK;
   sigaction(signal, &action, nullptr);
 }
 
-void on_stop_signal(int signal) {
-  if (!stop_was_requested.exchange(true, Order::relaxed))
-    return signal_doorbell->ring(signal == SIGINT ? interrupt_news : terminate_news);
-  run_abrupt_exit_hook();
-  set_handler(signal, SIG_DFL);
-  static_cast<void>(raise(signal));
+bool has_default_action(int signal) {
+  struct sigaction action{};
+  return sigaction(signal, nullptr, &action) == 0 && action.sa_handler == SIG_DFL;
 }
 
-void on_fault(int signal, siginfo_t* details, void*) {
-  const auto address = reinterpret_cast<std::uintptr_t>(details->si_addr);
-  const std::uintptr_t lowest = guarded_stack.lowest;
-  if (lowest == 0 || address + overflow_reach < lowest || address >= lowest + handler_stack_bytes) {
-    // The instruction runs again, and meets whoever handled faults before.
-    sigaction(signal, &earlier_fault_action, nullptr);
-    if (details->si_code <= 0) static_cast<void>(raise(signal));
-    return;
-  }
-  begin_abrupt_end();
-  write_error_directly("panic: stack overflow: calls are nested too deeply; is this an endless recursion?\n");
-  // The overflow may have come in the middle of a print, with the lock held that flushing needs.
-  set_handler(SIGALRM, [](int) { _exit(panic_status); });
-  alarm(1);
-  run_abrupt_exit_hook();
-  flush_output();
-  _exit(panic_status);
+[[noreturn]] void on_fatal_signal(int signal, siginfo_t*, void*) {
+  salvage_output();
+  die_by_signal(signal);
 }
 
-/// For an exception where no task can take it, such as the runtime's own lack of memory.
-[[noreturn]] void on_terminate() {
-  if (std::current_exception() == nullptr) std::abort();
-  try {
-    throw;
-  } catch (const std::bad_alloc&) {
-    abort_program("panic: out of memory\n", panic_status);
-  } catch (...) {
-    abort_program(concat(caught().describe(), "\n"), panic_status);
+/// Whether a signal that is not the first says nothing new.
+bool is_echo(int signal) {
+  // A closing terminal and its shell send several, and nobody is left to be impatient.
+  if (signal == SIGHUP) return true;
+  const bool is_like_first = signal == stop_signal() || stop_signal() == SIGHUP;
+  return is_like_first && monotonic_time() - echo_time < stop_requested_at.load(Order::relaxed);
+}
+
+void on_stop_signal(int signal, siginfo_t* details, void* context) {
+  // A copy that foreign code has forked has no thread to hear the doorbell.
+  if (getpid() != forwarding_process) die_by_signal(signal);
+  const int saved = errno;
+  const bool is_pressed_again = signal == SIGINT && details->si_code == SI_KERNEL &&
+                                keyboard_interrupts.fetch_add(1, Order::relaxed) != 0;
+  if (note_stop_signal(signal)) {
+    stop_requested_at.store(monotonic_time(), Order::relaxed);
+    start_interrupting_writes();
+    signal_doorbell->ring(stop_news);
+  } else if (is_pressed_again || !is_echo(signal)) {
+    on_fatal_signal(signal, details, context);
   }
+  errno = saved;
+}
+
+/// A shell goes on with its script unless the program that got a Ctrl-C dies of it.
+void die_by_stop_signal(int, void*) {
+  start_interrupting_writes();
+  static_cast<void>(std::fflush(nullptr));
+  die_by_signal(stop_signal());
+}
+
+/// Runs in `exit`, which foreign code may call while tasks run.
+[[gnu::destructor]] void on_process_exit() {
+  run_abrupt_exit_hook();
+  // A handler that is added this late runs after all others, and after every library's destructors.
+  if (stop_signal() != 0) on_exit(&die_by_stop_signal, nullptr);
 }
 
 } // namespace
 
 void forward_signals(Doorbell& doorbell) {
   signal_doorbell = &doorbell;
-  set_handler(SIGINT, &on_stop_signal);
-  set_handler(SIGTERM, &on_stop_signal);
-  set_handler(SIGQUIT, [](int) { signal_doorbell->ring(quit_news); });
+  forwarding_process = getpid();
+  const SignalHandler on_quit = [](int, siginfo_t*, void*) { signal_doorbell->ring(quit_news); };
+  sigset_t wanted;
+  sigemptyset(&wanted);
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP, SIGQUIT}) {
+    if (was_started_ignoring(signal)) continue;
+    set_handler(signal, signal == SIGQUIT ? on_quit : &on_stop_signal);
+    sigaddset(&wanted, signal);
+  }
+  // A parent that waits for signals blocks them, and may forget to undo that for its children.
+  sigaddset(&wanted, interrupting_signal);
+  pthread_sigmask(SIG_UNBLOCK, &wanted, nullptr);
 }
 
-void catch_stack_overflows() {
-  struct sigaction action{};
-  action.sa_sigaction = &on_fault;
-  action.sa_flags = SA_SIGINFO | SA_ONSTACK;
-  sigaction(SIGSEGV, &action, &earlier_fault_action);
+// The thread sanitizer holds a handler back until its thread calls something that it knows, which a futex is
+// not.
+i64 longest_wait_for_signals() { return __tsan_acquire != nullptr ? 20 * millisecond : forever; }
+
+void catch_fatal_signals() {
+  // Handled and not ignored, which children would inherit.
+  for (const int signal : {SIGPIPE, SIGXFSZ})
+    if (has_default_action(signal)) set_handler(signal, [](int, siginfo_t*, void*) {});
+  for (const int signal : {SIGHUP, SIGINT, SIGQUIT, SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE, SIGUSR1,
+                           SIGSEGV, SIGUSR2, SIGALRM, SIGTERM, SIGXCPU, SIGSYS})
+    if (has_default_action(signal)) treat_as_fatal(signal);
 }
 
-void catch_failed_allocations() {
-  set_out_of_memory_hook([] {
-    begin_abrupt_end();
-    run_abrupt_exit_hook();
-    flush_output();
-  });
-  std::set_terminate(&on_terminate);
-}
-
-void guard_this_stack() {
-  pthread_attr_t attributes;
-  if (pthread_getattr_np(pthread_self(), &attributes) != 0) return;
-  void* lowest = nullptr;
-  usize bytes = 0;
-  pthread_attr_getstack(&attributes, &lowest, &bytes);
-  pthread_attr_destroy(&attributes);
-  guarded_stack.lowest = reinterpret_cast<std::uintptr_t>(lowest);
-
-  // A sanitizer may have set one up, which it will want to take down.
-  stack_t stack{};
-  if (sigaltstack(nullptr, &stack) != 0 || (stack.ss_flags & SS_DISABLE) == 0) return;
-  guarded_stack.handler_stack = allocate(handler_stack_bytes);
-  stack = {guarded_stack.handler_stack, 0, handler_stack_bytes};
-  sigaltstack(&stack, nullptr);
-}
-
-void unguard_this_stack() {
-  if (guarded_stack.handler_stack == nullptr) return;
-  const stack_t none{nullptr, SS_DISABLE, 0};
-  sigaltstack(&none, nullptr);
-  deallocate(std::exchange(guarded_stack.handler_stack, nullptr));
-}
+void treat_as_fatal(int signal) { set_handler(signal, &on_fatal_signal); }
 
 } // namespace collet::detail

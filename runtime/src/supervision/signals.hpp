@@ -5,20 +5,19 @@
 
 namespace collet::detail {
 
-inline constexpr u32 interrupt_news = 1U << 1;
-inline constexpr u32 terminate_news = 1U << 2;
-inline constexpr u32 quit_news = 1U << 3;
+inline constexpr u32 stop_news = 1U << 1;
+inline constexpr u32 quit_news = 1U << 2;
 
-/// SIGINT, SIGTERM and SIGQUIT ring the doorbell, which must never go away. After one of the first two,
-/// another kills the process.
+/// SIGINT, SIGTERM, SIGHUP and SIGQUIT ring the doorbell, which must never go away; those that were inherited
+/// as ignored stay so. The first three set `stop_signal`, and the process dies by that when it exits.
 void forward_signals(Doorbell& doorbell);
+/// The longest that the thread which waits for that news may sleep.
+i64 longest_wait_for_signals();
 
-/// From now on, overflowing a guarded stack ends the program with a message.
-void catch_stack_overflows();
-/// The same for running out of memory, wherever that happens.
-void catch_failed_allocations();
-/// For the start and the end of each thread that runs the program's code.
-void guard_this_stack();
-void unguard_this_stack();
+/// A failed write is an error and no signal. Each signal that would end the process still does, but first
+/// its children are killed, its job slots are returned, and its output is flushed.
+void catch_fatal_signals();
+/// The same for one signal, even if it is ignored.
+void treat_as_fatal(int signal);
 
 } // namespace collet::detail

@@ -12,6 +12,8 @@ constexpr usize deepest_indent = 32;
 
 class Dumper {
 public:
+  explicit Dumper(Crew& crew) : crew_(crew) {}
+
   void dump(RootScope& root) {
     const Locked guard(root.anchor.lock);
     walk_zones(root.anchor, &root.scope, *this);
@@ -50,7 +52,17 @@ private:
     if (waiting != nullptr)
       describe_wait(*waiting);
     else
-      line(depth_ + 2, "running, or ready to run");
+      line(depth_ + 2, activity_of(job));
+  }
+
+  String activity_of(const Job& job) const {
+    for (const auto& worker : crew_.workers()) {
+      if (worker->blocked_task() != &job) continue;
+      const Site site = worker->blocked_site();
+      return site != nullptr ? format("blocks its thread at {}", site)
+                             : String("blocks its thread on a file or a standard stream");
+    }
+    return "running, or ready to run";
   }
 
   void describe_wait(const Frame& innermost) {
@@ -71,6 +83,7 @@ private:
     text_.push('\n');
   }
 
+  Crew& crew_;
   StringBuilder text_;
   usize depth_ = 0;
   usize tasks_ = 0;
@@ -80,7 +93,7 @@ private:
 } // namespace
 
 String dump_tasks(EngineState& engine) {
-  Dumper dumper;
+  Dumper dumper(engine.crew());
   dumper.dump(engine.roots());
   dumper.dump(engine.daemons());
   return dumper.finish();

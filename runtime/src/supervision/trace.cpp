@@ -2,7 +2,11 @@
 
 #include "scheduler/scheduler.hpp"
 
+#include <cerrno>
 #include <fmt/format.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 namespace collet::detail {
 namespace {
@@ -19,6 +23,17 @@ std::string json_string(const String& text) {
 }
 
 } // namespace
+
+std::FILE* open_trace_file(const std::string& path) {
+  // Not emptied until it is known to be ours.
+  std::FILE* file = std::fopen(path.c_str(), "ae");
+  struct stat status{};
+  if (file == nullptr || fstat(fileno(file), &status) != 0 || !S_ISREG(status.st_mode)) return file;
+  const bool is_taken = flock(fileno(file), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+  if (!is_taken && ftruncate(fileno(file), 0) == 0) return file;
+  static_cast<void>(std::fclose(file));
+  return is_taken ? std::fopen(fmt::format("{}.{}", path, getpid()).c_str(), "we") : nullptr;
+}
 
 Trace::Trace(std::FILE* file, bool simulated)
     : file_(file), start_(simulated ? 0 : monotonic_time()), simulated_(simulated) {

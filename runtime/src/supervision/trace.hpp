@@ -5,9 +5,13 @@
 
 #include <cstdio>
 #include <mutex>
+#include <string>
 #include <string_view>
 
 namespace collet::detail {
+
+/// If another program is tracing to `path`, the process's id is added to the name. Null with `errno` set.
+std::FILE* open_trace_file(const std::string& path);
 
 /// Each task is a track, with a slice for its life and an instant for each event.
 class Trace final : public Observer {

@@ -1,8 +1,8 @@
 #include "testing/explore.hpp"
 
 #include "collet/detail/values/format.hpp"
-#include "jobs/output.hpp"
 #include "scheduler/system.hpp"
+#include "streams/streams.hpp"
 
 #include <algorithm>
 #include <bit>

@@ -1,10 +1,10 @@
 #include "testing/run.hpp"
 
-#include "collet/detail/scheduler/process_hooks.hpp"
 #include "collet/detail/values/format.hpp"
 #include "collet/detail/values/hooks.hpp"
 #include "jobs/output.hpp"
 #include "supervision/deadlock.hpp"
+#include "supervision/exhaustion.hpp"
 #include "supervision/signals.hpp"
 #include "supervision/task_dump.hpp"
 #include "testing/director.hpp"
@@ -157,17 +157,12 @@ private:
   AtomicCell<bool> concluded_;
 };
 
-/// Takes the test's child processes along.
-void end_on_signal(int signal) {
-  run_abrupt_exit_hook();
-  static_cast<void>(std::signal(signal, SIG_DFL));
-  static_cast<void>(std::raise(signal));
-}
-
 } // namespace
 
 void run_and_exit(const TestCase& test, Seed seed, const Options& options, Record& record) {
-  for (const int signal : {SIGINT, SIGTERM}) static_cast<void>(std::signal(signal, &end_on_signal));
+  catch_fatal_signals();
+  // The runner's death arrives as this signal.
+  treat_as_fatal(SIGTERM);
   catch_stack_overflows();
   catch_failed_allocations();
   Run(seed, options, record).run(test);

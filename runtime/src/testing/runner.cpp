@@ -9,7 +9,6 @@
 #include "testing/report.hpp"
 
 #include <algorithm>
-#include <csignal>
 #include <cstring>
 #include <fcntl.h>
 #include <unistd.h>
@@ -56,8 +55,6 @@ void save_result(const TestCase& test, const Exploration& found, i64 nanoseconds
 
 int run_tests(int argument_count, char** arguments, const TestCase* cases, usize count) {
   take_over_process();
-  // An ignored SIGCHLD is inherited, and would hide how each run ended.
-  static_cast<void>(std::signal(SIGCHLD, SIG_DFL));
   const Options options =
       read_all_options({arguments + std::min(argument_count, 1), arguments + argument_count});
   bool has_failed = false;

@@ -1,5 +1,11 @@
 #pragma once
 
+// Null unless the program is linked with the thread sanitizer.
+// NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming,cert-*)
+extern "C" [[gnu::weak]] void __tsan_acquire(void* address);
+extern "C" [[gnu::weak]] void __tsan_release(void* address);
+// NOLINTEND(bugprone-reserved-identifier,readability-identifier-naming,cert-*)
+
 namespace collet::detail {
 
 /// The address sanitizer must see every block come and go, so under it none is kept for reuse.

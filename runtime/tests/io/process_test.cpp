@@ -134,6 +134,10 @@ TEST(Jobserver, ReadsMakeflags) {
   EXPECT_EQ(find_jobserver(R"( --jobserver-auth=fifo:/tmp/a\ b -k)").value_or(JobserverAddress{}).fifo,
             "/tmp/a b");
   EXPECT_EQ(with_job_options(R"(ks -j8 --jobserver-auth=3,4 -- A=b\ -j)", "-j1"), R"(ks -j1 -- A=b\ -j)");
+  EXPECT_EQ(with_job_options("--jobs 8 -k -j 2", "-j1"), "-k -j1");
+  EXPECT_EQ(find_job_limit("s -j8 --jobs=3 -- X=1 -j9"), 3U);
+  for (const char* unlimited : {"", "-j", "-j2 -j", "-j0", "-j-1", "-jx", "-l 4"})
+    EXPECT_EQ(find_job_limit(unlimited), std::nullopt) << unlimited;
 }
 
 usize acquire_all(Jobserver& jobserver) {
@@ -183,6 +187,36 @@ TEST(Jobserver, LeavesDescriptorsThatAreNotMakesAlone) {
     EXPECT_EQ(acquire_all(jobserver), 1U) << address;
     EXPECT_EQ(jobserver.child_makeflags(), "-j1");
   }
+}
+
+TEST(Jobserver, TheEndsOfTwoPipesAreNoJobserver) {
+  int first[2];
+  int other[2];
+  ASSERT_EQ(pipe(first) + pipe(other), 0);
+  const Descriptor ends[] = {Descriptor(first[0]), Descriptor(first[1]), Descriptor(other[0]),
+                             Descriptor(other[1])};
+  write_fully(first[1], "data");
+  Jobserver jobserver("--jobserver-auth=" + std::to_string(first[0]) + "," + std::to_string(other[1]), 100);
+  EXPECT_EQ(acquire_all(jobserver), 1U);
+}
+
+TEST(Jobserver, ItsOwnPoolIsPutRightWhenTheLastChildHasEnded) {
+  Jobserver jobserver("", 5);
+  EXPECT_TRUE(jobserver.try_acquire() && jobserver.try_acquire());
+  jobserver.count_children(2);
+  char kept[3];
+  EXPECT_EQ(read(jobserver.address().read, kept, sizeof kept), 3);
+  jobserver.count_children(-1);
+  EXPECT_EQ(acquire_all(jobserver), 0U);
+  jobserver.count_children(-1);
+  EXPECT_EQ(acquire_all(jobserver), 3U);
+
+  jobserver.release();
+  jobserver.count_children(1);
+  write_fully(jobserver.address().write, "++++");
+  jobserver.count_children(-1);
+  EXPECT_EQ(acquire_all(jobserver), 1U);
+  EXPECT_EQ(poll_one(jobserver.address().read, POLLIN), 0);
 }
 
 TEST(Jobserver, ServesItsOwnSlotsWhenMakeOffersNone) {

@@ -40,25 +40,16 @@ public:
 
 /// The current runtime's pool, made on first use by `make_slot_pool`. It is deleted before the poller.
 SlotPool& current_slot_pool();
-/// Defined by the I/O layer. `slots` is the size of the pool if the environment offers no jobserver.
+/// Defined by the I/O layer. `slots` is the size of the pool if the environment offers no jobserver; with 0
+/// the pool chooses.
 SlotPool* make_slot_pool(usize slots);
-
-/// How the runtime reaches buffered output. Both functions are called from any thread.
-struct OutputHooks {
-  /// Called when the last busy worker goes idle, and on every way out of the program.
-  void (*flush)() noexcept;
-  /// Writes text that ends in a line end to standard error, without tearing it.
-  void (*write_error)(const char* text, usize length) noexcept;
-};
-
-/// `hooks` is static. Without it, the runtime writes to standard error directly.
-void set_output_hooks(const OutputHooks* hooks) noexcept;
 
 /// Marks a stretch that may block its thread. Under `threads`, other tasks keep running meanwhile.
 /// It nests, and does nothing outside a task. While it lasts the task may suspend, which ends its effect.
 class Blocking {
 public:
-  Blocking() noexcept;
+  /// `site` is for task dumps, and null for the runtime's own system calls.
+  explicit Blocking(Site site = nullptr) noexcept;
   Blocking(const Blocking&) = delete;
   Blocking& operator=(const Blocking&) = delete;
   ~Blocking();
@@ -66,6 +57,9 @@ public:
 private:
   bool outermost_ = false;
 };
+
+/// The current task has blocked its thread for this long. Under `sim`, that counts towards its timeout.
+void note_blocked_time(i64 nanoseconds) noexcept;
 
 /// Which of `count` arms a `select` looks at first. Under `sim` it is drawn from the seed.
 usize choose_first_arm(usize count) noexcept;

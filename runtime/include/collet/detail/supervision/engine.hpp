@@ -34,6 +34,7 @@ class EngineState;
 
 /// It starts threads as it needs them, installs no signal handler, and reports no deadlock: its host may
 /// still start or cancel a task. Destroying it cancels its daemons, gives them 5 s, and joins its threads.
+/// In a forked child it starts afresh, without the parent's tasks.
 class Engine {
 public:
   explicit Engine(const Settings& settings = {});
@@ -49,7 +50,11 @@ public:
 private:
   JobReference start_root(TaskBody body, Site site);
 
-  EngineState* state_;
+  EngineState& state_in_this_process();
+
+  Settings settings_;
+  /// Replaced in a forked child, which must leave the parent's untouched.
+  AtomicCell<EngineState*> state_;
 };
 
 /// Runs a whole program: settings from the environment, signals, reports and the exit status.
