@@ -38,14 +38,6 @@ template <class Call> Result<Unit> change(std::string_view action, const String&
   });
 }
 
-template <class Call> Result<Unit> change_tree(std::string_view action, const String& path, Call call) {
-  return with_path(action, path, [&](const char* c_path, const Attempt& attempt) {
-    std::error_code error;
-    call(c_path, error);
-    return attempt.outcome(error.value());
-  });
-}
-
 } // namespace
 
 const char* name_of(const FileKind& kind) {
@@ -68,17 +60,11 @@ Result<Unit> remove_path(const String& path) {
   return change("remove", path, [](const char* c_path) { return std::remove(c_path); });
 }
 
-Result<Unit> remove_tree(const String& path) {
-  return change_tree("remove", path, [](const char* c_path, std::error_code& error) {
-    filesystem::remove_all(c_path, error);
-  });
-}
-
 Result<Unit> rename_path(const String& from, const String& to) {
   const std::string action = "rename " + std::string(as_text(from)) + " to";
   if (holds_nul(from)) return Attempt{action, as_text(to)}.failure(EINVAL);
   return change(action, to,
-                [&](const char* c_path) { return std::rename(std::string(as_text(from)).c_str(), c_path); });
+                [&](const char* c_path) { return std::rename(to_system_text(from).c_str(), c_path); });
 }
 
 Result<Unit> make_directory(const String& path) {
@@ -86,8 +72,10 @@ Result<Unit> make_directory(const String& path) {
 }
 
 Result<Unit> make_directories(const String& path) {
-  return change_tree("make the directory", path, [](const char* c_path, std::error_code& error) {
+  return with_path("make the directory", path, [](const char* c_path, const Attempt& attempt) {
+    std::error_code error;
     filesystem::create_directories(c_path, error);
+    return attempt.outcome(error.value());
   });
 }
 
@@ -97,8 +85,8 @@ Result<Vec<DirEntry>> read_directory(const String& path) {
     std::error_code error;
     for (filesystem::directory_iterator entry(c_path, error), end; !error && entry != end;
          entry.increment(error))
-      entries.push({lossy_string(entry->path().filename().native()), lossy_string(entry->path().native()),
-                    kind_of(*entry)});
+      entries.push({from_system_text(entry->path().filename().native()),
+                    from_system_text(entry->path().native()), kind_of(*entry)});
     if (error) return attempt.failure(error.value());
     std::sort(entries.begin(), entries.end(),
               [](const DirEntry& left, const DirEntry& right) { return left.name.compare(right.name) < 0; });
@@ -110,7 +98,7 @@ Result<String> current_directory() {
   std::error_code error;
   const filesystem::path path = filesystem::current_path(error);
   if (error) return Attempt{"find", "the working directory"}.failure(error.value());
-  return Result<String>::ok(lossy_string(path.native()));
+  return Result<String>::ok(from_system_text(path.native()));
 }
 
 } // namespace collet::detail

@@ -1,7 +1,9 @@
 // Standard input. Other processes share its open file, so it is never made non-blocking: it is read only
 // once `poll` says that a read would return.
 #include "collet/detail/io/console.hpp"
-#include "io/read_buffer.hpp"
+#include "collet/detail/jobs/cancellation.hpp"
+#include "collet/detail/scheduler/process_hooks.hpp"
+#include "io/text_input.hpp"
 #include "io/turns.hpp"
 #include "io/watch.hpp"
 
@@ -17,7 +19,7 @@ struct Input {
   Turns line_readers;
   /// Guards the buffer, which `read_input_byte` uses without taking a turn.
   std::mutex mutex;
-  ReadBuffer buffer;
+  TextInput buffer;
 
   ssize_t fill() {
     const Blocking blocking;
@@ -35,11 +37,11 @@ Input& input() {
 /// read.
 std::optional<Result<Maybe<String>>> try_line(bool& starved) {
   const auto guard = lock_patiently(input().mutex);
-  if (auto line = input().buffer.take_line(local_line_limit, false, reading)) return line;
+  if (auto line = input().buffer.take_line(false, reading)) return line;
   const ssize_t count = poll_one(STDIN_FILENO, POLLIN) != 0 ? input().fill() : -EAGAIN;
   starved = count == -EAGAIN;
   if (count < 0 && !starved) return Result<Maybe<String>>(reading.failure(count));
-  return input().buffer.take_line(local_line_limit, count == 0, reading);
+  return input().buffer.take_line(count == 0, reading);
 }
 
 Async<Unit> wait_for_input() {
@@ -51,23 +53,36 @@ Async<Unit> wait_for_input() {
   co_return ready ? Result<Unit>{} : Result<Unit>(unwound());
 }
 
-} // namespace
-
-i32 read_input_byte() {
+/// The next byte, or -1 at the end. No answer means that there is nothing to read yet.
+std::optional<i32> try_byte() {
   const auto guard = lock_patiently(input().mutex);
-  while (input().buffer.is_empty()) {
+  if (input().buffer.is_empty()) {
     flush_standard_output();
-    const ssize_t count = input().fill();
-    if (count == -EAGAIN) {
-      const Blocking blocking;
-      poll_one(STDIN_FILENO, POLLIN, -1);
-    } else if (count <= 0) {
-      return -1;
-    }
+    const ssize_t count = poll_one(STDIN_FILENO, POLLIN) != 0 ? input().fill() : -EAGAIN;
+    if (count == -EAGAIN) return std::nullopt;
+    if (count <= 0) return -1;
   }
   u8 byte = 0;
   input().buffer.take({&byte, 1});
   return byte;
+}
+
+/// A byte's reader has no way to report a cancellation, so only the end of the program ends its input.
+bool is_shutting_down() {
+  const Maybe<CancelReason> reason = cancel_reason();
+  return reason.is_some() && (reason.value == CancelReason::Shutdown || stop_signal() != 0) && cancelled();
+}
+
+} // namespace
+
+i32 read_input_byte() {
+  constexpr int look_milliseconds = 50;
+  for (;;) {
+    if (const std::optional<i32> byte = try_byte()) return *byte;
+    const Blocking blocking;
+    while (poll_one(STDIN_FILENO, POLLIN, look_milliseconds) == 0)
+      if (is_shutting_down()) return -1;
+  }
 }
 
 Async<Maybe<String>> read_input_line() {

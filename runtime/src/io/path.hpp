@@ -3,6 +3,7 @@
 #include "collet/detail/scheduler/services.hpp"
 #include "io/attempt.hpp"
 #include "io/system.hpp"
+#include "values/system_text.hpp"
 
 #include <string>
 
@@ -16,7 +17,7 @@ auto with_path(std::string_view action, const String& path, Operation operation)
   const Attempt attempt{action, as_text(path)};
   if (holds_nul(path)) return attempt.failure(IoErrorKind::InvalidInput, "the path holds a NUL character");
   const Blocking blocking;
-  return operation(std::string(as_text(path)).c_str(), attempt);
+  return operation(to_system_text(path).c_str(), attempt);
 }
 
 } // namespace collet::detail

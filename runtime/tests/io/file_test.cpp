@@ -1,8 +1,10 @@
 #include "io/support.hpp"
 
 #include <csignal>
+#include <fcntl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 
 namespace collet::detail {
 namespace {
@@ -76,6 +78,47 @@ TEST(File, WriteAllKeepsPermissionsAndLinks) {
   EXPECT_EQ(content_of(directory / "a"), "4");
 }
 
+/// The owner may read and write, and one more user may read.
+std::string access_list(u32 user) {
+  struct Entry {
+    u16 tag;
+    u16 permissions;
+    u32 id = ~0U;
+  };
+  const struct {
+    u32 version;
+    Entry entries[5];
+  } list{2, {{0x01, 6}, {0x02, 4, user}, {0x04, 0}, {0x10, 4}, {0x20, 0}}};
+  return {reinterpret_cast<const char*>(&list), sizeof list};
+}
+
+std::string attribute_of(const std::string& path, const char* name) {
+  char value[100];
+  const ssize_t size = getxattr(path.c_str(), name, value, sizeof value);
+  return size >= 0 ? std::string(value, size) : "<none>";
+}
+
+TEST(File, WriteAllNeitherDropsNorAddsAnAccessList) {
+  constexpr const char* access = "system.posix_acl_access";
+  const TemporaryDirectory directory;
+  const auto set = [&](const char* file, const char* name, const std::string& value) {
+    return setxattr(directory.path(file).c_str(), name, value.data(), value.size(), 0) == 0;
+  };
+  for (const char* name : {"listed", "plain"})
+    EXPECT_TRUE(write_file(directory / name, as_bytes("old")).is_ok());
+  if (!set("listed", access, access_list(7)) || !set("listed", "user.origin", "here") ||
+      !set("", "system.posix_acl_default", access_list(8)))
+    GTEST_SKIP() << "this file system has no access lists";
+
+  const Result<File> earlier = File::open(directory / "listed");
+  for (const char* name : {"listed", "plain"})
+    EXPECT_TRUE(write_file(directory / name, as_bytes("new")).is_ok());
+  EXPECT_EQ(line_of(earlier.value.read_line()), "old");
+  EXPECT_EQ(attribute_of(directory.path("listed"), access), access_list(7));
+  EXPECT_EQ(attribute_of(directory.path("listed"), "user.origin"), "here");
+  EXPECT_EQ(attribute_of(directory.path("plain"), access), "<none>");
+}
+
 TEST(Directory, ListsSortedAndRemovesWithoutFollowingLinks) {
   const TemporaryDirectory directory;
   EXPECT_TRUE(make_directories(directory / "tree/b/deep").is_ok());
@@ -121,6 +164,42 @@ TEST(File, ABlockedOperationDoesNotStallOtherTasks) {
     }
     return concurrently(std::move(calls));
   });
+}
+
+/// Expects a timeout to end `operation`.
+template <class Operation> void expect_to_be_cancelled(Operation operation) {
+  Timeout timeout({5'000'000}, test_site);
+  EXPECT_NE(shown(operation()).find("Operation canceled"), std::string::npos);
+  Exit exit;
+  EXPECT_TRUE(timeout.close(exit));
+}
+
+TEST(File, EveryWaitForAFifoCanBeCancelled) {
+  on_each_scheduler([]() -> Async<Unit> {
+    const TemporaryDirectory directory;
+    const String path = directory / "fifo";
+    EXPECT_EQ(mkfifo(directory.path("fifo").c_str(), S_IRWXU), 0);
+    expect_to_be_cancelled([&] { return read_file(path); });
+    expect_to_be_cancelled([&] { return write_file(path, {}); });
+
+    const Descriptor peer(open(directory.path("fifo").c_str(), O_RDWR));
+    const Result<File> file = File::open(path);
+    write_fully(peer.get(), "half a ");
+    expect_to_be_cancelled([&] { return file.value.read_line(); });
+    write_fully(peer.get(), "line\n");
+    EXPECT_EQ(line_of(file.value.read_line()), "half a line");
+    expect_to_be_cancelled([&] { return write_file(path, as_bytes(std::string(2U << 20U, 'x'))); });
+    co_return Result<Unit>{};
+  });
+}
+
+TEST(File, AFifoWithoutAReaderSendsAHostNoSignal) {
+  const TemporaryDirectory directory;
+  ASSERT_EQ(mkfifo(directory.path("fifo").c_str(), S_IRWXU), 0);
+  Descriptor reader(open(directory.path("fifo").c_str(), O_RDONLY | O_NONBLOCK));
+  const Result<File> file = File::append(directory / "fifo");
+  reader.close();
+  EXPECT_EQ(kind_of(file.value.write(as_bytes("x"))), "ConnectionLost");
 }
 
 } // namespace

@@ -15,7 +15,7 @@ void print_error_line(const String& text);
 void flush_standard_output();
 bool output_is_terminal();
 
-/// -1 at the end of the input, or if it cannot be read.
+/// -1 at the end of the input, if it cannot be read, or if it would wait while the program shuts down.
 i32 read_input_byte();
 Async<Maybe<String>> read_input_line();
 

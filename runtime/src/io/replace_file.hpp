@@ -1,0 +1,13 @@
+// Giving a file new content in one step.
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace collet::detail {
+
+/// Writes a new file and renames it over `path`; 0 or the error number. No answer means that the old file
+/// must be written in place, because a new one could not stand in for it.
+std::optional<int> replace_file(const char* path, std::string_view bytes);
+
+} // namespace collet::detail
