@@ -20,7 +20,7 @@ lit_config.load_config(config, str(build / "share/collet/lit/collet.cfg.py"))
 config.name = "collet"
 config.test_source_root = str(root / "lang-tests")
 config.test_exec_root = str(build / "lang-tests")
-config.environment["COLLET_CACHE"] = os.environ.get("COLLET_CACHE", str(build / "cache"))
+config.environment.setdefault("COLLET_CACHE", str(build / "cache"))
 config.environment["COLLET_VERIFY"] = "1"
 config.substitutions += [
     ("%python", shlex.quote(sys.executable)),

@@ -7,6 +7,8 @@ It puts `collet`, FileCheck, `not`, `count` and split-file in PATH, and defines:
   %run-matrix FILE     the same under g++ and clang++, optimised and not
   %run-sanitized FILE  the same under ASan with UBSan, and under TSan
   %build FILE -o EXE   only builds it, as %run does
+
+With `--param cxx=COMPILER`, that compiler builds the programs, those of %run-matrix too.
 """
 
 import os
@@ -18,8 +20,9 @@ from typing import Any
 
 import lit.formats
 
-# lit defines this name before it runs the file.
+# lit defines these names before it runs the file.
 config: Any = globals()["config"]
+lit_config: Any = globals()["lit_config"]
 
 here = Path(os.path.abspath(__file__)).parent
 prefix = here.parents[2]
@@ -34,6 +37,14 @@ config.environment["PYTHONDONTWRITEBYTECODE"] = "1"
 for name in ("HOME", "XDG_CACHE_HOME", "COLLET_CACHE", "COLLET_CACHE_LIMIT", "COLLET_CXX", "COLLET_VERIFY"):
     if name in os.environ:
         config.environment[name] = os.environ[name]
+matrix = ["--builds=matrix"]
+if compiler := lit_config.params.get("cxx"):
+    config.environment["COLLET_CXX"] = compiler
+    matrix = ["--builds=profiles"]
+# Each test runs in a folder of its own.
+for name in ("COLLET_CACHE", "COLLET_CXX"):
+    if (path := config.environment.get(name)) and (name == "COLLET_CACHE" or os.sep in path):
+        config.environment[name] = os.path.abspath(path)
 
 
 def substitute(word: str, *command: str) -> None:
@@ -44,6 +55,6 @@ run = (sys.executable, str(here / "run.py"))
 substitute("%collet", str(prefix / "bin/collet"))
 substitute("%verify", sys.executable, str(here / "verify.py"))
 substitute("%run", *run)
-substitute("%run-matrix", *run, "--builds=matrix")
+substitute("%run-matrix", *run, *matrix)
 substitute("%run-sanitized", *run, "--builds=sanitized")
 substitute("%build", *run, "--only-build")

@@ -30,6 +30,7 @@ CLANG = "clang++-19" if shutil.which("clang++-19") else "clang++"
 BUILDS: dict[str, list[list[str]]] = {
     "quick": [[]],
     "matrix": [["--cxx", compiler, profile] for compiler in (CLANG, "g++") for profile in ("--quick", "--release")],
+    "profiles": [["--quick"], ["--release"]],
     "sanitized": [["--sanitize=address,undefined"], ["--sanitize=thread"]],
 }
 SANITIZER_REPORT = re.compile(r"(ERROR|WARNING|SUMMARY): \w+Sanitizer|: runtime error: ")
