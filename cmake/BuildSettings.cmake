@@ -35,7 +35,7 @@ endif()
 add_link_options(LINKER:--as-needed)
 
 find_package(Threads REQUIRED)
-find_package(fmt 9 REQUIRED)
+include(${CMAKE_CURRENT_LIST_DIR}/Fmt.cmake)
 
 # Compiles the target's sources as one unit for each folder, since most of the time goes to headers.
 # So no two files of a folder may have private names in common. Quick and Debug, which are for editing, do not.

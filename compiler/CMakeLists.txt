@@ -39,7 +39,8 @@ collet_add_stage(mono collet_optimise)
 collet_add_stage(emit collet_mono)
 collet_add_stage(frontend collet_emit)
 collet_add_stage(driver collet_frontend)
-target_compile_definitions(collet_driver PRIVATE COLLET_VERSION="${PROJECT_VERSION}")
+target_compile_definitions(collet_driver PRIVATE COLLET_VERSION="${PROJECT_VERSION}"
+  COLLET_FMT_FOLDER="${COLLET_FMT_FOLDER}" COLLET_FMT_LIBRARY="${COLLET_FMT_LIBRARY}")
 
 add_executable(collet driver/main.cpp driver/heap.cpp)
 add_executable(Collet::collet ALIAS collet)

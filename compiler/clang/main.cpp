@@ -9,6 +9,8 @@
 #include <llvm/Support/MemoryBuffer.h>
 #include <llvm/Support/raw_ostream.h>
 
+#include <cerrno>
+#include <cstring>
 #include <fstream>
 #include <span>
 
@@ -40,5 +42,5 @@ int main(int count, char** words) {
   std::ofstream file(arguments[3], std::ios::binary);
   file << output;
   file.close();
-  return file ? 0 : fail(llvm::Twine("cannot write ") + arguments[3]);
+  return file ? 0 : fail(llvm::Twine("cannot write ") + arguments[3] + ": " + std::strerror(errno));
 }

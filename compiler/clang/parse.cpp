@@ -2,8 +2,12 @@
 
 #include <clang/Frontend/ASTUnit.h>
 #include <clang/Frontend/CompilerInstance.h>
+#include <clang/Lex/PreprocessorOptions.h>
 #include <clang/Serialization/PCHContainerOperations.h>
 #include <llvm/Support/VirtualFileSystem.h>
+
+#include <cerrno>
+#include <cstring>
 
 namespace collet::foreign {
 namespace {
@@ -52,6 +56,13 @@ std::string line_at(clang::SourceLocation location, const clang::SourceManager& 
   return text.slice(start, text.find('\n', offset)).trim().take_front(longest).str();
 }
 
+/// A reply is cached, so a passing shortage must not become an error of the header.
+void stop_if_fault_of_machine(llvm::StringRef message) {
+  for (const int error : {ENOMEM, EMFILE, ENFILE, EIO})
+    if (message.starts_with("cannot open file") && message.ends_with(std::strerror(error)))
+      llvm::report_fatal_error(message, /*gen_crash_diag=*/false);
+}
+
 } // namespace
 
 class Parse::Collector final : public clang::DiagnosticConsumer {
@@ -68,6 +79,7 @@ public:
     if (!is_note) {
       llvm::SmallString<128> message;
       diagnostic.FormatDiagnostic(message);
+      stop_if_fault_of_machine(message);
       errors_.emplace_back().message = message.str();
     }
     if (!diagnostic.hasSourceManager() || diagnostic.getLocation().isInvalid()) return;
@@ -101,6 +113,10 @@ Parse::Parse(const std::string& text, const std::vector<std::string>& flags, Fil
   options.Diags = engine;
   std::shared_ptr<clang::CompilerInvocation> invocation = clang::createInvocation(arguments, options);
   if (invocation == nullptr) return;
+  // These belong to the build's own compiler, and can arrive through `-Xclang` or `-Wp`.
+  invocation->getPreprocessorOpts().ImplicitPCHInclude.clear();
+  invocation->getDependencyOutputOpts() = {};
+  invocation->getFrontendOpts().AddPluginActions.clear();
 
   const auto disk =
       llvm::makeIntrusiveRefCnt<llvm::vfs::OverlayFileSystem>(llvm::makeIntrusiveRefCnt<LoggingFiles>(files));

@@ -1,5 +1,6 @@
 #include "clang/translate.hpp"
 
+#include "clang/flags.hpp"
 #include "clang/parse.hpp"
 #include "clang/read.hpp"
 #include "clang/write.hpp"
@@ -20,7 +21,7 @@ std::size_t line_count(const std::string& text) {
 
 class Translation {
 public:
-  explicit Translation(const Request& request) : request_(request) {}
+  explicit Translation(const Request& request) : request_(request), flags_(usable_flags(request.flags)) {}
 
   Reply run() && {
     for (const WantedHeader& import : request_.imports) reply_.symbols.emplace_back(import.names.size());
@@ -110,7 +111,7 @@ private:
   }
 
   bool read() {
-    const Parse parse(main_file(), request_.flags, files_);
+    const Parse parse(main_file(), flags_, files_);
     if (!check_headers(parse.errors())) return false;
     if (parse.sema() == nullptr) {
       report_header(0, {"Clang gave no reason", "", "", {}}, "the headers cannot be read");
@@ -151,7 +152,7 @@ private:
                       [&](const auto& shim) { return sound.contains(shim.second); }))
         return true;
       const std::string start = prologue + reply_.declarations;
-      const Parse parse(start + definitions.text, request_.flags, files_);
+      const Parse parse(start + definitions.text, flags_, files_);
       const std::vector<ClangError>& errors = parse.errors();
       const auto blamed = std::count_if(errors.begin(), errors.end(), [&](const ClangError& error) {
         return blame(error, definitions, line_count(start));
@@ -194,6 +195,7 @@ private:
   }
 
   const Request& request_;
+  std::vector<std::string> flags_;
   Reply reply_;
   Model model_;
   FileLog files_;

@@ -1,15 +1,12 @@
 #include "driver/cache.hpp"
 
+#include "driver/environment.hpp"
 #include "driver/failure.hpp"
-#include "driver/installation.hpp"
-#include "driver/process.hpp"
 
 #include <fmt/format.h>
-#include <llvm/ADT/ArrayRef.h>
 #include <llvm/ADT/ScopeExit.h>
 #include <llvm/ADT/SmallString.h>
 #include <llvm/Support/Path.h>
-#include <llvm/Support/xxhash.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -24,21 +21,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t digest_length = 32;
+constexpr std::size_t digest_length = CacheKey::digest_length;
 constexpr std::uint32_t default_limit_in_mebibytes = 2048;
 /// Every 16th new entry, on average, pays for a look at them all; in a small cache, every one.
 constexpr std::uintmax_t small_cache = std::uintmax_t{256} << 20U;
 /// A leftover of a killed process is removed once it is this old.
 constexpr std::chrono::hours leftover_age{1};
 
-llvm::XXH128_hash_t hash(const void* bytes, std::size_t size) {
-  return llvm::xxh3_128bits({static_cast<const std::uint8_t*>(bytes), size});
-}
-
 Failure unusable(const Path& folder, std::error_code error) {
   return Failure::error("cannot-write",
                         fmt::format("cannot use the build cache `{}`: {}", folder.string(), error.message()))
-      .help("set COLLET_CACHE to a folder that you can write to");
+      .help(error == std::errc::no_space_on_device
+                ? "make room on its disk, or set COLLET_CACHE to a folder on another"
+                : "set COLLET_CACHE to a folder that you can write to");
 }
 
 /// Locks `file`, and tells whether it is still the one at `path`.
@@ -68,14 +63,17 @@ Descriptor take_lock_file(const Path& path) {
 }
 
 /// Renames it first, so that nobody finds half an entry.
-bool remove_unless_used(const Path& path) {
-  const Descriptor lock = open_locked(path, LOCK_EX | LOCK_NB);
-  if (!lock.is_open()) return false;
+bool remove_entry(const Path& path) {
   const Path doomed = fmt::format("{}.removed-{}", path.string(), ::getpid());
   std::error_code error;
   fs::rename(path, doomed, error);
   if (!error) fs::remove_all(doomed, error);
   return !error;
+}
+
+bool remove_unless_used(const Path& path) {
+  const Descriptor lock = open_locked(path, LOCK_EX | LOCK_NB);
+  return lock.is_open() && remove_entry(path);
 }
 
 /// Whether the cache made this name. It removes nothing else, wherever COLLET_CACHE points.
@@ -94,12 +92,27 @@ std::uintmax_t size_of(const Path& folder) {
   return total;
 }
 
-Path configured_folder() {
-  if (const std::string chosen = environment_variable("COLLET_CACHE"); !chosen.empty()) return chosen;
+/// For a user without a home to write to. Programs run from it, so nobody else may have a hand in it.
+Path temporary_cache() {
+  const std::string temporary = environment_variable("TMPDIR");
+  Path folder = fs::absolute(temporary.empty() ? "/tmp" : temporary) / fmt::format("collet-{}", ::geteuid());
+  struct stat status{};
+  if ((::mkdir(folder.c_str(), S_IRWXU) != 0 && errno != EEXIST) || ::lstat(folder.c_str(), &status) != 0)
+    throw unusable(folder, last_error());
+  if (!S_ISDIR(status.st_mode) || status.st_uid != ::geteuid() || (status.st_mode & (S_IWGRP | S_IWOTH)) != 0)
+    throw unusable(folder, std::make_error_code(std::errc::permission_denied));
+  return folder;
+}
+
+Path default_cache() {
   llvm::SmallString<128> folder;
-  if (!llvm::sys::path::cache_directory(folder))
-    throw unusable("~/.cache/collet", std::make_error_code(std::errc::no_such_file_or_directory));
-  return Path(folder.c_str()) / "collet";
+  return llvm::sys::path::cache_directory(folder) ? Path(folder.c_str()) / "collet" : temporary_cache();
+}
+
+std::error_code make_writable(const Path& folder) {
+  std::error_code error;
+  fs::create_directories(folder, error);
+  return !error && ::access(folder.c_str(), W_OK) != 0 ? last_error() : error;
 }
 
 std::uintmax_t configured_limit() {
@@ -112,75 +125,55 @@ std::uintmax_t configured_limit() {
 
 } // namespace
 
-CacheKey::CacheKey(std::string_view purpose) { add(version()).add(purpose); }
-
-CacheKey& CacheKey::add(std::string_view text) {
-  const llvm::XXH128_hash_t value = hash(text.data(), text.size());
-  hashes_.insert(hashes_.end(), {value.low64, value.high64});
-  return *this;
+Cache Cache::from_environment() {
+  const std::string chosen = environment_variable("COLLET_CACHE");
+  return {fs::absolute(chosen.empty() ? default_cache() : Path(chosen)) / "builds", !chosen.empty(),
+          configured_limit()};
 }
 
-CacheKey& CacheKey::add_all(const std::vector<std::string>& texts) {
-  hashes_.push_back(texts.size());
-  for (const std::string& text : texts) add(text);
-  return *this;
-}
-
-CacheKey& CacheKey::add_contents(const Path& file) {
-  const Descriptor opened(::open(file.c_str(), O_RDONLY | O_CLOEXEC));
-  hashes_.push_back(opened.is_open() ? 1 : 0);
-  return opened.is_open() ? add(read_descriptor(opened.number()).bytes) : *this;
-}
-
-CacheKey& CacheKey::add_tree(const Path& folder) {
-  for (const Path& file : files_under(folder)) add(file.native()).add_contents(folder / file);
-  return *this;
-}
-
-CacheKey& CacheKey::add_identity(const Path& file) {
-  struct stat status{};
-  if (::stat(file.c_str(), &status) != 0) return add("absent");
-  return add(file.native())
-      .add(fmt::format("{} {}.{}", status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec));
-}
-
-std::string CacheKey::digest() const {
-  const llvm::XXH128_hash_t value = hash(hashes_.data(), hashes_.size() * sizeof(std::uint64_t));
-  return fmt::format("{:016x}{:016x}", value.high64, value.low64);
-}
-
-Cache Cache::from_environment() { return {fs::absolute(configured_folder()) / "builds", configured_limit()}; }
-
-CacheEntry Cache::obtain(const CacheKey& key, const Fill& fill) const {
-  const std::string digest = key.digest();
-  const Path place = folder_ / digest;
-  if (Descriptor lock = open_locked(place, LOCK_SH); lock.is_open()) {
-    ::futimens(lock.number(), nullptr); // eviction takes the least recently used first
-    return {place, std::move(lock)};
+CacheEntry Cache::obtain(CacheKey key, const Fill& fill) const {
+  for (;;) {
+    const std::string digest = key.digest();
+    const Path place = folder_ / digest;
+    if (Descriptor lock = open_locked(place, LOCK_SH); lock.is_open()) {
+      ::futimens(lock.number(), nullptr); // eviction takes the least recently used first
+      const Inspection inspection = inspect(place);
+      if (inspection.verdict == Inspection::Verdict::sound) return {place, std::move(lock)};
+      if (inspection.verdict == Inspection::Verdict::stale) {
+        // It stays, for whoever still uses it, and the new state of its inputs leads to another entry.
+        key.add(inspection.state);
+        continue;
+      }
+    }
+    if (const std::error_code error = make_writable(folder_)) {
+      if (is_chosen_ || error == std::errc::no_space_on_device) throw unusable(folder_, error);
+      return Cache(temporary_cache() / "builds", true, limit_).obtain(std::move(key), fill);
+    }
+    if (std::optional<CacheEntry> entry = create(place, fill)) {
+      if (limit_ <= small_cache || digest.front() == '0') trim();
+      return std::move(*entry);
+    }
   }
-  std::error_code error;
-  fs::create_directories(folder_, error);
-  if (error) throw unusable(folder_, error);
-  CacheEntry entry = create(place, fill);
-  if (limit_ <= small_cache || digest.front() == '0') trim();
-  return entry;
 }
 
-CacheEntry Cache::create(const Path& place, const Fill& fill) const {
+std::optional<CacheEntry> Cache::create(const Path& place, const Fill& fill) const {
   const Path lock_file = place.string() + ".lock";
   const Descriptor turn = take_lock_file(lock_file);
   const auto end_turn = llvm::make_scope_exit([&] { ::unlink(lock_file.c_str()); });
-  if (Descriptor lock = open_locked(place, LOCK_SH); lock.is_open()) return {place, std::move(lock)};
+  if (open_locked(place, LOCK_SH).is_open() && inspect(place).verdict != Inspection::Verdict::damaged)
+    return std::nullopt;
+  remove_entry(place);
 
   std::string partial = place.string() + ".partial-XXXXXX";
   if (::mkdtemp(partial.data()) == nullptr) throw unusable(folder_, last_error());
   std::error_code error;
   const auto clean_up = llvm::make_scope_exit([&] { fs::remove_all(partial, error); });
   Descriptor lock = open_locked(partial, LOCK_SH);
-  fill(partial);
+  const auto start = std::chrono::system_clock::now();
+  seal(partial, fill(partial), start);
   fs::rename(partial, place, error);
   if (error) throw unusable(folder_, error);
-  return {place, std::move(lock)};
+  return CacheEntry{place, std::move(lock)};
 }
 
 void Cache::discard(CacheEntry entry) {

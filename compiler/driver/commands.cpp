@@ -1,10 +1,12 @@
 #include "driver/commands.hpp"
 
 #include "base/decode.hpp"
-#include "driver/build_files.hpp"
+#include "driver/depfile.hpp"
 #include "driver/explain.hpp"
 #include "driver/failure.hpp"
+#include "driver/fatal.hpp"
 #include "driver/helper.hpp"
+#include "driver/link_script.hpp"
 #include "driver/process.hpp"
 #include "driver/session.hpp"
 #include "driver/test_command.hpp"
@@ -66,16 +68,17 @@ int emit_command(const Options& options) {
 
   std::vector<std::pair<Path, std::string>> files;
   const Path source = Path(options.output) / (session.name() + ".cpp");
-  if (!options.output.empty()) {
-    files.emplace_back(source, output->source);
-    if (output->header) files.emplace_back(Path(source).replace_extension(".hpp"), *output->header);
-  }
   if (!options.link_script.empty())
     files.emplace_back(options.link_script, link_script(output->libraries, session.installation()));
   if (!options.depfile.empty())
-    files.emplace_back(options.depfile, dependency_rule(source, session.inputs()));
+    files.emplace_back(options.depfile, dependency_rules(source, session.inputs()));
+  if (!options.output.empty()) {
+    if (output->header) files.emplace_back(Path(source).replace_extension(".hpp"), *output->header);
+    // Last, because make takes a new target to mean that the whole command has succeeded.
+    files.emplace_back(source, output->source);
+  }
 
-  for (const auto& [path, text] : files) session.protect_sources_from(path);
+  for (const auto& [path, text] : files) protect_sources(path, session.inputs());
   if (!options.output.empty()) make_folders(options.output);
   for (const auto& [path, text] : files) write_if_changed(path, text);
   return options.output.empty() ? print(output->source) : status::success;
@@ -87,7 +90,7 @@ int build_command(const Options& options) {
   if (!output) return status::rejected;
 
   const Path target = options.output.empty() ? session.name() : options.output;
-  session.protect_sources_from(target);
+  protect_sources(target, session.inputs());
   if (std::error_code error; std::filesystem::is_directory(target, error) || !target.has_filename())
     throw Failure::error("cannot-write", fmt::format("cannot write `{}`: it is a folder", target.string()))
         .help("name the executable with `-o`");
@@ -119,6 +122,16 @@ int dispatch(const Options& options) {
   return print(help_text());
 }
 
+void read_options(std::span<const std::string> arguments, Options& options) {
+  try {
+    parse_command_line(arguments, options);
+  } catch (const Failure&) {
+    withdraw_report(options);
+    throw;
+  }
+  report_fatal_errors_as(options.diagnostics);
+}
+
 int fail(const Failure& failure, const Options& options) {
   print_diagnostics({failure.diagnostic()}, Sources(), options);
   return failure.status();
@@ -129,14 +142,19 @@ int fail(const Failure& failure, const Options& options) {
 int execute(std::span<const std::string> arguments) {
   Options options;
   try {
-    parse_command_line(arguments, options);
+    read_options(arguments, options);
     return dispatch(options);
+  } catch (const Interrupted& interrupted) {
+    std::raise(interrupted.signal);
+    // The first process of a container does not die by its own signal.
+    constexpr int by_signal = 128;
+    return by_signal + interrupted.signal;
   } catch (const Failure& failure) {
     return fail(failure, options);
   } catch (const std::filesystem::filesystem_error& error) {
     return fail(Failure::error("cannot-read", error.what()), options);
   } catch (const std::bad_alloc&) {
-    return fail(Failure::error("limit-exceeded", "the compiler ran out of memory"), options);
+    exit_out_of_memory();
   } catch (const std::exception& error) {
     return fail(Failure::bug(fmt::format("the compiler failed: {}", error.what())), options);
   }

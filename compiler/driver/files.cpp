@@ -94,9 +94,10 @@ void write_standard_error(std::string_view text) { static_cast<void>(write_descr
 std::vector<Path> files_under(const Path& folder) {
   std::vector<Path> files;
   std::error_code error;
-  for (fs::recursive_directory_iterator entry(folder, error); entry != fs::recursive_directory_iterator();
-       entry.increment(error))
-    if (entry->is_regular_file(error)) files.push_back(entry->path().lexically_relative(folder));
+  const std::size_t prefix = (folder / "").native().size();
+  for (fs::recursive_directory_iterator entry(folder, fs::directory_options::skip_permission_denied, error);
+       entry != fs::recursive_directory_iterator(); entry.increment(error))
+    if (entry->is_regular_file(error)) files.emplace_back(entry->path().native().substr(prefix));
   std::ranges::sort(files);
   return files;
 }

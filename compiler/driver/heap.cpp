@@ -1,5 +1,9 @@
 #include "driver/heap.hpp"
 
+#include "driver/environment.hpp"
+#include "driver/fatal.hpp"
+
+#include <cerrno>
 #include <cstddef>
 #include <malloc.h>
 #include <memory>
@@ -19,6 +23,14 @@ namespace collet::driver {
 void prepare_heap() {
   constexpr std::size_t heap_bytes = std::size_t{512} << 20U;
   constexpr std::size_t alignment = std::size_t{64} << 20U; // of mimalloc's segments
+  // Its `operator new` would abort, without calling the handler.
+  mi_register_error(
+      [](int error, void*) {
+        if (error == ENOMEM) exit_out_of_memory();
+      },
+      nullptr);
+  // A limit counts the whole range, touched or not.
+  if (memory_limit().value_or(8 * heap_bytes) < 8 * heap_bytes) return;
   std::size_t mapped_bytes = heap_bytes + alignment;
   void* start = ::mmap(nullptr, mapped_bytes, PROT_READ | PROT_WRITE,
                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);

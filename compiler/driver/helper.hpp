@@ -2,15 +2,15 @@
 
 // Running `collet-clang`, with its results cached. These functions throw `Failure`.
 
+#include "driver/arguments.hpp"
 #include "driver/installation.hpp"
-#include "driver/options.hpp"
 #include "clang/protocol.hpp"
 
 namespace collet::driver {
 
-/// Headers are looked for in `entry_folder`, then as `options` says, then on the system.
-foreign::Reply read_headers(std::vector<foreign::WantedHeader> imports, const Path& entry_folder,
-                            const BuildOptions& options, const Installation& installation);
+/// Reads the headers as a C++ compiler with `flags` would.
+foreign::Reply read_headers(std::vector<foreign::WantedHeader> imports, const Arguments& flags,
+                            const Installation& installation);
 
 std::string format_cpp(const std::string& text, const Installation& installation);
 

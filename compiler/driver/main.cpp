@@ -1,56 +1,60 @@
 #include "driver/commands.hpp"
+#include "driver/environment.hpp"
+#include "driver/fatal.hpp"
 #include "driver/heap.hpp"
 #include "frontend/compilation.hpp"
 
-#include <array>
+#include <algorithm>
 #include <csignal>
 #include <cstdlib>
 #include <pthread.h>
-#include <string_view>
-#include <unistd.h>
 
 namespace {
 
-void on_crash(int signal) {
-  constexpr std::string_view message =
-      "error[compiler-bug]: the compiler crashed\n"
-      " = help: this is a bug in Collet, not in your program; please report it, with the program\n";
-  [[maybe_unused]] const ssize_t written = ::write(STDERR_FILENO, message.data(), message.size());
-  std::raise(signal);
+using namespace collet::driver;
+
+struct Start {
+  char** first;
+  char** last;
+  std::size_t stack_bytes;
+};
+
+[[noreturn]] void* compile_and_exit(void* argument) {
+  const Start& start = *static_cast<const Start*>(argument);
+  watch_crashes(start.stack_bytes);
+  prepare_heap();
+  std::_Exit(execute(std::vector<std::string>(start.first, start.last)));
 }
 
-/// The handler gets a stack of its own, because the crash may be an overflow of this thread's.
-void announce_crashes() {
-  static std::array<char, std::size_t{64} << 10U> memory;
-  const stack_t stack{.ss_sp = memory.data(), .ss_flags = 0, .ss_size = memory.size()};
-  ::sigaltstack(&stack, nullptr);
-  struct sigaction action{};
-  action.sa_handler = on_crash;
-  action.sa_flags = static_cast<int>(SA_ONSTACK | SA_RESETHAND);
-  for (const int signal : {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT}) ::sigaction(signal, &action, nullptr);
-}
-
-[[noreturn]] void* compile_and_exit(void* arguments) {
-  announce_crashes();
-  collet::driver::prepare_heap();
-  std::_Exit(collet::driver::execute(*static_cast<const std::vector<std::string>*>(arguments)));
+/// A stack costs memory only as it is used, but a limit counts all of it, and most must be left for the heap.
+std::size_t wanted_stack_bytes() {
+  constexpr std::size_t most = collet::frontend::compiler_stack_bytes;
+  return std::min(most, memory_limit().value_or(4 * most) / 4);
 }
 
 } // namespace
 
 int main(int argc, char** argv) {
-  std::vector<std::string> arguments(argv + std::min(argc, 1), argv + argc);
+  watch_memory();
   // An ignored SIGCHLD is inherited, and would hide the C++ compiler's exit status.
   std::signal(SIGCHLD, SIG_DFL);
+  // A write past `ulimit -f` then fails with a reason. Unlike ignoring the signal, this is not inherited.
+  if (std::signal(SIGXFSZ, [](int) {}) == SIG_IGN) std::signal(SIGXFSZ, SIG_IGN);
 
-  // A stack costs memory only as it is used, but a limit on the address space may refuse a large one.
-  constexpr std::size_t smallest_stack = std::size_t{16} << 20U;
+  constexpr std::size_t smallest_stack = std::size_t{8} << 20U;
+  Start start{argv + std::min(argc, 1), argv + argc, wanted_stack_bytes()};
   pthread_attr_t attributes;
   ::pthread_attr_init(&attributes);
-  for (std::size_t bytes = collet::frontend::compiler_stack_bytes; bytes >= smallest_stack; bytes /= 4) {
-    ::pthread_attr_setstacksize(&attributes, bytes);
-    if (pthread_t thread{}; ::pthread_create(&thread, &attributes, compile_and_exit, &arguments) == 0)
+  for (; start.stack_bytes >= smallest_stack; start.stack_bytes /= 4) {
+    ::pthread_attr_setstacksize(&attributes, start.stack_bytes);
+    if (pthread_t thread{}; ::pthread_create(&thread, &attributes, compile_and_exit, &start) == 0) {
+      // Signals are for the thread that runs the tools.
+      sigset_t all;
+      sigfillset(&all);
+      ::pthread_sigmask(SIG_BLOCK, &all, nullptr);
       ::pthread_join(thread, nullptr);
+    }
   }
-  compile_and_exit(&arguments);
+  start.stack_bytes = smallest_stack;
+  compile_and_exit(&start);
 }

@@ -125,7 +125,7 @@ constexpr std::array option_specs{
                add_sanitizers},
     OptionSpec{"--cxx", "COMPILER", linking, "the C++ compiler (default: $COLLET_CXX, clang++-19, g++)",
                [](Options& options, const std::string& value) { options.build.cxx = value; }},
-    OptionSpec{"--cxx-flag", "FLAG", linking, "pass FLAG to it, when compiling and when linking",
+    OptionSpec{"--cxx-flag", "FLAG", compiling, "a flag for it, with which imported headers are read too",
                append<&BuildOptions::cxx_flags>},
     OptionSpec{"-I", "DIR", compiling, "look for imported C and C++ headers in DIR",
                append<&BuildOptions::include_folders>},
@@ -196,14 +196,16 @@ public:
   void parse() {
     // `--help` and `--version` set the command at once; a command's name does so only at the end.
     options_.command = Command::check;
+    // The words after a wrong one are read too, since they may say how to report it.
+    std::optional<Failure> first_failure;
     while (!rest_.empty() && options_.command == Command::check) {
-      if (rest_.front() == "--")
-        read_after_dashes();
-      else if (rest_.front().size() > 1 && rest_.front().front() == '-')
-        read_option();
-      else
-        read_operand();
+      try {
+        read_next();
+      } catch (const Failure& failure) {
+        if (!first_failure) first_failure = failure;
+      }
     }
+    if (first_failure) throw std::move(*first_failure);
     if (options_.command == Command::check) finish();
   }
 
@@ -212,6 +214,16 @@ private:
     const std::string& first = rest_.front();
     rest_ = rest_.subspan(1);
     return first;
+  }
+
+  /// Takes at least one word, even if it fails.
+  void read_next() {
+    if (rest_.front() == "--")
+      read_after_dashes();
+    else if (rest_.front().size() > 1 && rest_.front().front() == '-')
+      read_option();
+    else
+      read_operand();
   }
 
   void read_after_dashes() {
@@ -229,7 +241,7 @@ private:
       options_.program_arguments.assign(rest_.begin(), rest_.end());
       rest_ = {};
     } else {
-      throw usage(fmt::format("unexpected argument `{}`", rest_.front()))
+      throw usage(fmt::format("unexpected argument `{}`", take()))
           .help(fmt::format("write `collet {} {}`", command_->name, command_->synopsis));
     }
   }

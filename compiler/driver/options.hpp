@@ -57,7 +57,8 @@ struct Options {
   bool check_standard_library = false;
 };
 
-/// Reads the arguments after the program's name. Throws `Failure`, and leaves in `options` what it had read.
+/// Reads the arguments after the program's name. Throws `Failure`, and leaves in `options` what it could
+/// read.
 void parse_command_line(std::span<const std::string> arguments, Options& options);
 
 std::string help_text();

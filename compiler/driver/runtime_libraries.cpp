@@ -49,13 +49,21 @@ bool is_runtime_library(std::string_view name) {
 
 Path archive_in(const Path& folder, std::string_view name) { return folder / fmt::format("lib{}.a", name); }
 
+std::string fmt_library() {
+  // A compiler with a system root of its own would not find it by its name.
+  constexpr const char* path = COLLET_FMT_FOLDER "/" COLLET_FMT_LIBRARY;
+  return ::access(path, R_OK) == 0 ? path : "-l:" COLLET_FMT_LIBRARY;
+}
+
 CacheEntry build_runtime_library(std::string_view name, const Toolchain& toolchain,
                                  const Installation& installation, const Cache& cache) {
   CacheKey key = toolchain.key(name);
   key.add_all(toolchain.compile_runtime());
   key.add_tree(installation.headers / "collet").add_tree(installation.runtime_sources);
-  return cache.obtain(key,
-                      [&](const Path& folder) { compile_library(name, toolchain, installation, folder); });
+  return cache.obtain(key, [&](const Path& folder) {
+    compile_library(name, toolchain, installation, folder);
+    return Inputs{};
+  });
 }
 
 } // namespace collet::driver

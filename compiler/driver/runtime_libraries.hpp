@@ -14,6 +14,9 @@ bool is_runtime_library(std::string_view name);
 /// The file of a runtime library in `folder`.
 Path archive_in(const Path& folder, std::string_view name);
 
+/// The linker's argument for the very fmt that the runtime was built with, whatever else is on its paths.
+std::string fmt_library();
+
 /// Compiles a runtime library from its sources with the toolchain's instrumentation, unless the cache has it.
 CacheEntry build_runtime_library(std::string_view name, const Toolchain& toolchain,
                                  const Installation& installation, const Cache& cache);

@@ -2,9 +2,9 @@
 
 #include "base/limits.hpp"
 #include "base/suggest.hpp"
+#include "driver/environment.hpp"
 #include "driver/failure.hpp"
 #include "driver/helper.hpp"
-#include "driver/process.hpp"
 
 #include <fmt/format.h>
 
@@ -63,7 +63,8 @@ void print_diagnostics(const std::vector<Diagnostic>& diagnostics, const Sources
 
 Session::Session(const Path& file, const Options& options, std::optional<std::string> root_folder)
     : file_(file), root_folder_(std::move(root_folder)), options_(options),
-      installation_(Installation::find()), compilation_(request(), reader_, pipeline_options(options)) {}
+      given_(GivenFlags::read(options.build.cxx_flags)), installation_(Installation::find()),
+      compilation_(request(), reader_, pipeline_options(options)) {}
 
 frontend::ModuleRequest Session::request() const {
   return {file_,
@@ -71,7 +72,7 @@ frontend::ModuleRequest Session::request() const {
           installation_.standard_library,
           options_.check_standard_library,
           [this](std::vector<foreign::WantedHeader> imports) {
-            return read_headers(std::move(imports), absolute_root(), options_.build, installation_);
+            return read_headers(std::move(imports), header_flags(), installation_);
           },
           root_folder_};
 }
@@ -80,8 +81,17 @@ Path Session::absolute_root() const {
   return fs::absolute(root_folder_ ? Path(*root_folder_) / file_.filename() : file_).parent_path();
 }
 
+Arguments Session::header_flags() const {
+  // Emitted C++ is compiled by others, with the flags that they have given.
+  const Arguments profile = options_.command == Command::emit ? Arguments{} : profile_flags(options_.build);
+  return profile + user_flags(options_.build, given_) + Arguments{"-I", installation_.headers} +
+         include_flags(absolute_root(), options_.build);
+}
+
 std::vector<std::string> Session::inputs() const {
-  return compilation_.modules().paths + compilation_.modules().foreign_headers;
+  std::vector<std::string> modules = compilation_.modules().paths;
+  std::erase(modules, file_.native());
+  return Arguments{file_} + modules + compilation_.modules().foreign_headers + given_.response_files;
 }
 
 bool Session::report() const {
@@ -106,11 +116,11 @@ Executable Session::build(emit::Output output) const {
                           options_.build, installation_);
 }
 
-void Session::protect_sources_from(const Path& output) const {
+void protect_sources(const Path& output, const std::vector<std::string>& inputs) {
   std::error_code error;
   if (!fs::is_regular_file(output, error)) return;
   const auto is_output = [&](const std::string& input) { return fs::equivalent(output, input, error); };
-  if (output.extension() == ".fe" || std::ranges::any_of(inputs(), is_output))
+  if (output.extension() == ".fe" || std::ranges::any_of(inputs, is_output))
     throw Failure::error("cannot-write",
                          fmt::format("the output would overwrite the source `{}`", output.string()))
         .help("choose another place with `-o`");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "driver/cxx_flags.hpp"
 #include "driver/executable.hpp"
 #include "driver/installation.hpp"
 #include "driver/options.hpp"
@@ -14,6 +15,9 @@ std::string read_entry(const Path& file);
 void print_diagnostics(const std::vector<Diagnostic>& diagnostics, const Sources& sources,
                        const Options& options);
 
+/// Fails if writing to `output` would destroy one of `inputs`, or other code that a person wrote.
+void protect_sources(const Path& output, const std::vector<std::string>& inputs);
+
 /// One entry file on the disk, checked, and what the commands do with it. Its functions throw `Failure`.
 class Session {
 public:
@@ -24,7 +28,7 @@ public:
   [[nodiscard]] const Installation& installation() const { return installation_; }
   /// The file's name without its extension.
   [[nodiscard]] std::string name() const { return file_.stem(); }
-  /// The sources and headers that the program was made from.
+  /// The files that the program was made from; the entry file is the first.
   [[nodiscard]] std::vector<std::string> inputs() const;
 
   /// Prints the diagnostics, and tells whether the program is accepted.
@@ -35,16 +39,15 @@ public:
   std::optional<std::string> print(frontend::Stage stage, emit::Product product);
   [[nodiscard]] Executable build(emit::Output output) const;
 
-  /// Fails if writing to `output` would destroy an input, or other code that a person wrote.
-  void protect_sources_from(const Path& output) const;
-
 private:
   [[nodiscard]] frontend::ModuleRequest request() const;
   [[nodiscard]] Path absolute_root() const;
+  [[nodiscard]] Arguments header_flags() const;
 
   Path file_;
   std::optional<std::string> root_folder_;
   const Options& options_;
+  GivenFlags given_;
   Installation installation_;
   DiskReader reader_;
   frontend::Compilation compilation_;

@@ -6,12 +6,12 @@
 #include "driver/junit.hpp"
 #include "driver/process.hpp"
 #include "driver/session.hpp"
+#include "driver/tool_failure.hpp"
 #include "syntax/parse.hpp"
 
 #include <fmt/format.h>
 #include <llvm/ADT/SmallVector.h>
 #include <llvm/ADT/StringExtras.h>
-#include <llvm/Support/Program.h>
 
 #include <algorithm>
 #include <sys/mman.h>
@@ -109,63 +109,107 @@ std::vector<TestResult> parse_results(llvm::StringRef bytes) {
   return results;
 }
 
-std::vector<TestResult> run_executable(const Path& executable, const Path& file, const Options& options) {
-  // It has no name, so nothing is left behind however this process ends.
-  const Descriptor results(::memfd_create("results", MFD_CLOEXEC));
-  const Arguments command =
-      Arguments{file.stem(), "filter=" + options.test.filter, "command=" + replay_command(file, options),
-                fmt::format("results=/proc/{}/fd/{}", ::getpid(), results.number())} +
-      options.test.settings;
-  std::string problem;
-  const int status = llvm::sys::ExecuteAndWait(executable.native(),
-                                               std::vector<llvm::StringRef>(command.begin(), command.end()),
-                                               std::nullopt, {}, 0, 0, &problem);
-  if (status != status::success && status != status::rejected)
-    throw Failure::error("cannot-run", fmt::format("the tests of `{}` could not be run", file.native()))
-        .note(problem);
-  return parse_results(read_descriptor(results.number()).bytes);
+TestResult error_of(std::string name, const Failure& failure) {
+  std::string text = render(failure.diagnostic(), Sources(), {DiagnosticFormat::human, false});
+  return {std::move(name), "", "0", std::move(text), "", true};
 }
 
-/// A file that is rejected counts as one failed test.
-FileResults test_file(const Path& file, const Options& options) {
-  const Outline outline = outline_of(file, options.test.filter);
-  Session session(file, options, root_folder_of(file, outline));
-  session.protect_sources_from(options.test.junit);
-  std::optional<emit::Output> output = session.generate(emit::Product::test_runner);
-  if (!output) {
-    write_standard_output(fmt::format("FAIL {} does not compile\n", file.native()));
-    const frontend::Compilation& compilation = session.compilation();
-    const std::string errors = render(compilation.diagnostics().sorted(), compilation.sources(),
-                                      {DiagnosticFormat::short_form, false});
-    return {file, {{"compiles", "", "0", errors, ""}}};
+class TestRun {
+public:
+  explicit TestRun(const Options& options) : options_(options), report_(options.test.junit) {}
+
+  int run() && {
+    protect_sources(report_, {options_.subject});
+    withdraw_report(options_);
+    for (const Path& file : files_to_test(options_)) {
+      if (file != options_.subject) write_standard_output(file.native() + ":\n");
+      results_.push_back({file, {}});
+      const Outline outline = outline_of(file, options_.test.filter);
+      std::optional<Session> session;
+      attempt([&] { session.emplace(file, options_, root_folder_of(file, outline)); });
+      if (!session) continue;
+      protect_sources(report_, session->inputs());
+      attempt([&] { test(*session, file, outline); });
+    }
+    return conclude();
   }
-  if (!outline.has_wanted_test) return {file, {}};
-  const Executable executable = session.build(std::move(*output));
-  return {file, run_executable(executable.path, file, options)};
-}
+
+private:
+  /// A file that cannot be read, built or run counts as one failed test, and the others go on.
+  template <class Step> void attempt(const Step& step) {
+    try {
+      step();
+    } catch (const Failure& failure) {
+      print_diagnostics({failure.diagnostic()}, Sources(), options_);
+      write_standard_output(fmt::format("FAIL {} could not be tested\n", results_.back().path));
+      results_.back().tests.push_back(error_of("runs", failure));
+      status_ = std::max(status_, failure.status());
+    }
+  }
+
+  void test(Session& session, const Path& file, const Outline& outline) {
+    std::optional<emit::Output> output = session.generate(emit::Product::test_runner);
+    if (!output) {
+      write_standard_output(fmt::format("FAIL {} does not compile\n", file.native()));
+      const frontend::Compilation& compilation = session.compilation();
+      const std::string errors = render(compilation.diagnostics().sorted(), compilation.sources(),
+                                        {DiagnosticFormat::short_form, false});
+      results_.back().tests.push_back({"compiles", "", "0", errors, ""});
+    } else if (outline.has_wanted_test) {
+      run_executable(session.build(std::move(*output)).path, file);
+    }
+  }
+
+  void run_executable(const Path& executable, const Path& file) {
+    // It has no name, so nothing is left behind however this process ends.
+    const Descriptor list(::memfd_create("results", MFD_CLOEXEC));
+    const Arguments command =
+        Arguments{file.stem(), "filter=" + options_.test.filter, "command=" + replay_command(file, options_),
+                  fmt::format("results=/proc/{}/fd/{}", ::getpid(), list.number())} +
+        options_.test.settings;
+    const ProcessResult ended = run_in_foreground(executable, command);
+    results_.back().tests = parse_results(read_descriptor(list.number()).bytes);
+    // A sanitizer that cannot start also exits with the status of a failed test.
+    if (!ended.succeeded() && (ended.status != status::rejected || results_.back().failures() == 0))
+      throw Failure::error("cannot-run", fmt::format("the tests of `{}` could not be run", file.native()))
+          .note(first_lines(ended));
+  }
+
+  int conclude() const {
+    std::size_t tests = 0;
+    std::size_t failures = 0;
+    for (const FileResults& file : results_) {
+      tests += file.tests.size();
+      failures += file.failures();
+    }
+    if (tests == 0 && !options_.test.filter.empty())
+      throw Failure::error("usage", fmt::format("no test's name holds `{}`", options_.test.filter))
+          .help("`--filter` takes a part of the name, with its case and spaces");
+    if (report_.has_parent_path()) make_folders(report_.parent_path());
+    if (!report_.empty()) write_file(report_, junit_xml(results_));
+    write_standard_output(fmt::format("{} passed, {} failed\n", tests - failures, failures));
+    return std::max(status_, failures == 0 ? status::success : status::rejected);
+  }
+
+  const Options& options_;
+  Path report_; ///< empty if none is wanted
+  std::vector<FileResults> results_;
+  int status_ = status::success;
+};
 
 } // namespace
 
-int test_command(const Options& options) {
-  const std::vector<Path> files = files_to_test(options);
-  std::vector<FileResults> results;
-  std::size_t tests = 0;
-  std::size_t failures = 0;
-  for (const Path& file : files) {
-    if (file != options.subject) write_standard_output(file.native() + ":\n");
-    const FileResults& latest = results.emplace_back(test_file(file, options));
-    tests += latest.tests.size();
-    failures += latest.failures();
-  }
-  if (tests == 0 && !options.test.filter.empty())
-    throw Failure::error("usage", fmt::format("no test's name holds `{}`", options.test.filter))
-        .help("`--filter` takes a part of the name, with its case and spaces");
-  write_standard_output(fmt::format("{} passed, {} failed\n", tests - failures, failures));
-  if (const Path report = options.test.junit; !report.empty()) {
-    if (report.has_parent_path()) make_folders(report.parent_path());
-    write_file(report, junit_xml(results));
-  }
-  return failures == 0 ? status::success : status::rejected;
+void withdraw_report(const Options& options) {
+  constexpr std::string_view start = "<?xml";
+  const Path report = options.test.junit;
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(report, error) || read_file(report, start.size()) != start) return;
+  // First, because a full disk may refuse the new one.
+  std::filesystem::resize_file(report, 0, error);
+  const TestResult unfinished{"finishes", "", "0", "`collet test` did not come to its end", "", true};
+  write_file(report, junit_xml({{"collet", {unfinished}}}));
 }
+
+int test_command(const Options& options) { return TestRun(options).run(); }
 
 } // namespace collet::driver

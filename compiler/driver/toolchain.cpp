@@ -1,8 +1,11 @@
 #include "driver/toolchain.hpp"
 
+#include "driver/environment.hpp"
+#include "driver/tool_failure.hpp"
+
 #include <fmt/format.h>
 
-#include <cstring>
+#include <algorithm>
 
 namespace collet::driver {
 namespace {
@@ -27,84 +30,92 @@ Path find_cxx(const BuildOptions& options) {
       .help(std::string(how_to_choose));
 }
 
-Toolchain::Toolchain(Path compiler, const BuildOptions& options, const Cache& cache)
-    : compiler_(std::move(compiler)), options_(options) {
+CacheKey compiler_key(std::string_view purpose, const Path& compiler) {
+  return CacheKey(purpose).add_identity(compiler).add_all(decisive_environment());
+}
+
+Toolchain::Toolchain(Path compiler, const BuildOptions& options, const GivenFlags& given, const Cache& cache)
+    : compiler_(std::move(compiler)), options_(options), given_(given) {
   CacheKey facts_key = key("compiler facts");
   facts_key.add_identity(find_program("ld.lld").value_or(""));
   facts_key.add_identity(std::filesystem::weakly_canonical(compiler_).parent_path() / "ld.lld");
-  const CacheEntry entry =
-      cache.obtain(facts_key, [&](const Path& folder) { write_file(folder / "facts", probe(folder)); });
+  const CacheEntry entry = cache.obtain(facts_key, [&](const Path& folder) {
+    write_file(folder / "facts", probe(folder));
+    return Inputs{};
+  });
   const std::string facts = read_file(entry.folder / "facts");
   is_clang_ = contains(facts, "clang");
   has_lld_ = contains(facts, "lld");
+  linker_lists_inputs_ = contains(facts, "depfile");
+}
+
+/// A passing lack of memory must not be remembered as the answer.
+ProcessResult Toolchain::ask(const Arguments& flags, const Path& folder) const {
+  ProcessResult result = run_process(Arguments{compiler_} + flags, folder);
+  if (is_fault_of_machine(result)) throw failure("start", result);
+  return result;
 }
 
 std::string Toolchain::probe(const Path& folder) const {
-  const ProcessResult macros = run_process({compiler_, "-std=c++20", "-x", "c++", "-dM", "-E", "-"}, folder);
+  const ProcessResult macros = ask({"-std=c++20", "-x", "c++", "-dM", "-E", "-"}, folder);
   if (!macros.succeeded() || !contains(macros.output, "__cpp_impl_coroutine"))
     throw Failure::error("missing-cxx",
                          fmt::format("`{}` is not a C++20 compiler with coroutines", compiler_.string()))
         .note(macros.succeeded() ? "" : first_lines(macros))
         .help(std::string(how_to_choose));
-  const bool has_lld = run_process({compiler_, "-fuse-ld=lld", "-Wl,--version"}, folder).succeeded();
-  return fmt::format("{} {}\n", contains(macros.output, "__clang__") ? "clang" : "gcc",
-                     has_lld ? "lld" : "ld");
+  const ProcessResult lld = ask({"-fuse-ld=lld", "-Wl,--help"}, folder);
+  const ProcessResult linker = lld.succeeded() ? lld : ask({"-Wl,--help"}, folder);
+  return fmt::format("{} {} {}\n", contains(macros.output, "__clang__") ? "clang" : "gcc",
+                     lld.succeeded() ? "lld" : "ld",
+                     contains(linker.output, "--dependency-file") ? "depfile" : "");
 }
 
-CacheKey Toolchain::key(std::string_view purpose) const { return CacheKey(purpose).add_identity(compiler_); }
-
-Arguments Toolchain::common() const {
-  Arguments command{compiler_, "-pthread"};
-  if (options_.sanitizers.empty()) return command;
-  return command + Arguments{fmt::format("-fsanitize={}", fmt::join(options_.sanitizers, ",")),
-                             "-fno-sanitize-recover=all", "-fno-omit-frame-pointer"};
+Arguments Toolchain::command() const {
+  // A wrapper or a configuration file may add the linker's flags to every step, and `-Werror` may follow.
+  // To Clang a full disk is a crash, for which it would write a large report.
+  return is_clang_ ? Arguments{compiler_, "-Qunused-arguments", "-fno-crash-diagnostics"}
+                   : Arguments{compiler_};
 }
 
 Arguments Toolchain::compile_program() const {
-  // Fusing a multiplication with an addition would make results depend on the compiler and the profile.
-  Arguments command = common() + Arguments{"-std=c++20", "-ffp-contract=off",
-                                           options_.profile == Profile::release ? "-O2" : "-O0"};
-  // A large frame must not jump over the guard below the stack, into other memory.
-  command.emplace_back("-fstack-clash-protection");
-  command.insert(command.end(), {"-fno-finite-loops", "-DCOLLET_NO_FINITE_LOOPS"});
+  Arguments flags = profile_flags(options_);
   // One level of nesting in Collet may take several braces in C++.
-  if (is_clang_) command.emplace_back("-fbracket-depth=2048");
-  command.emplace_back(needs_own_runtime(options_) ? "-g" : "-DNDEBUG");
-  for (const std::string& definition : options_.definitions) command.push_back("-D" + definition);
-  return command + options_.cxx_flags;
+  if (is_clang_) flags.emplace_back("-fbracket-depth=2048");
+  return command() + flags + user_flags(options_, given_);
 }
 
 Arguments Toolchain::compile_runtime() const {
-  const Arguments command = common() + Arguments{"-std=c++20", "-ffunction-sections", "-fdata-sections"};
-  return command + (options_.profile == Profile::debug ? Arguments{"-O0", "-g"} : Arguments{"-O1", "-g1"});
+  return command() + instrumentation_flags(options_) +
+         Arguments{"-std=c++20", "-ffunction-sections", "-fdata-sections"} +
+         (options_.profile == Profile::debug ? Arguments{"-O0", "-g"} : Arguments{"-O1", "-g1"});
 }
 
 Arguments Toolchain::precompile_flags() const {
-  const Arguments language{"-x", "c++-header"};
+  // Without `-c`, a linker's flag from a wrapper would start a link.
+  const Arguments language{"-c", "-x", "c++-header"};
   return is_clang_ ? Arguments{"-Xclang", "-fno-pch-timestamp", "-fpch-instantiate-templates"} + language
                    : language;
 }
 
-Arguments Toolchain::link() const {
-  Arguments command = common() + Arguments{"-Wl,--gc-sections", "-Wl,--as-needed"};
-  if (has_lld_) command.emplace_back("-fuse-ld=lld");
-  return command + options_.cxx_flags;
+bool Toolchain::is_given(std::string_view prefix) const {
+  return std::ranges::any_of(given_.link, [&](const std::string& flag) { return flag.starts_with(prefix); });
+}
+
+Arguments Toolchain::link(const Arguments& objects, const Path& depfile) const {
+  Arguments flags = instrumentation_flags(options_) + Arguments{"-Wl,--gc-sections", "-Wl,--as-needed"};
+  // lld cannot read what GCC leaves for link-time optimisation.
+  if (has_lld_ && !is_given("-fuse-ld=") && !is_given("--ld-path=") && (is_clang_ || !is_given("-flto"))) {
+    flags.emplace_back("-fuse-ld=lld");
+    // Its threads pay only for debug information, and each reserves a stack and a heap.
+    if (!needs_own_runtime(options_) || memory_limit()) flags.emplace_back("-Wl,--threads=1");
+  }
+  if (linker_lists_inputs_) flags.insert(flags.end(), {"-Xlinker", "--dependency-file=" + depfile.string()});
+  // GNU ld passes over a library that comes before its user.
+  return command() + flags + objects + given_.link;
 }
 
 Failure Toolchain::failure(std::string_view step, const ProcessResult& result) const {
-  return Failure::error("cxx-failed", fmt::format("`{}` could not {}", compiler_.string(), step))
-      .note(first_lines(result))
-      .help("check the C++ compiler, its flags, and the free memory and disk space");
-}
-
-std::string first_lines(const ProcessResult& result) {
-  constexpr int most_lines = 30;
-  std::size_t end = 0;
-  for (int line = 0; line < most_lines && end < result.output.size(); ++line)
-    end = std::min(result.output.find('\n', end), result.output.size() - 1) + 1;
-  std::string text = result.output.substr(0, end) + (end < result.output.size() ? "…\n" : "");
-  if (result.signal != 0) text += fmt::format("it was ended by a signal: {}", ::strsignal(result.signal));
-  return text;
+  return tool_failure(compiler_, step, result);
 }
 
 } // namespace collet::driver

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "driver/cache.hpp"
+#include "driver/cxx_flags.hpp"
 #include "driver/failure.hpp"
-#include "driver/options.hpp"
 #include "driver/process.hpp"
 
 namespace collet::driver {
@@ -10,20 +10,23 @@ namespace collet::driver {
 /// The C++ compiler that `options` or the environment names, or the best one in PATH. Throws `Failure`.
 Path find_cxx(const BuildOptions& options);
 
+/// A key that tells this compiler, in this environment, from others.
+CacheKey compiler_key(std::string_view purpose, const Path& compiler);
+
 /// A C++ compiler, and the flags that it takes for one kind of build.
 class Toolchain {
 public:
   /// Runs the compiler to learn what it is, unless the cache knows.
-  Toolchain(Path compiler, const BuildOptions& options, const Cache& cache);
+  Toolchain(Path compiler, const BuildOptions& options, const GivenFlags& given, const Cache& cache);
 
   [[nodiscard]] bool is_clang() const { return is_clang_; }
-  /// A key that tells this compiler from others.
-  [[nodiscard]] CacheKey key(std::string_view purpose) const;
+  [[nodiscard]] CacheKey key(std::string_view purpose) const { return compiler_key(purpose, compiler_); }
 
   /// The commands without their files.
   [[nodiscard]] Arguments compile_program() const;
   [[nodiscard]] Arguments compile_runtime() const;
-  [[nodiscard]] Arguments link() const;
+  /// Libraries go after it. Unless the linker is too old, it lists what it reads in `depfile`.
+  [[nodiscard]] Arguments link(const Arguments& objects, const Path& depfile) const;
 
   /// With these, a compile command precompiles the header that follows them.
   [[nodiscard]] Arguments precompile_flags() const;
@@ -34,21 +37,17 @@ public:
   [[nodiscard]] Failure failure(std::string_view step, const ProcessResult& result) const;
 
 private:
-  [[nodiscard]] Arguments common() const;
+  [[nodiscard]] Arguments command() const;
   [[nodiscard]] std::string probe(const Path& folder) const;
+  [[nodiscard]] ProcessResult ask(const Arguments& flags, const Path& folder) const;
+  [[nodiscard]] bool is_given(std::string_view prefix) const;
 
   Path compiler_;
   const BuildOptions& options_;
+  const GivenFlags& given_;
   bool is_clang_ = false;
   bool has_lld_ = false;
+  bool linker_lists_inputs_ = false;
 };
-
-/// Whether the prebuilt runtime will not do, because it lacks instrumentation or debug information.
-inline bool needs_own_runtime(const BuildOptions& options) {
-  return options.profile == Profile::debug || !options.sanitizers.empty();
-}
-
-/// The start of a tool's output, to show in a diagnostic.
-std::string first_lines(const ProcessResult& result);
 
 } // namespace collet::driver

@@ -1,16 +1,11 @@
 #pragma once
 
-// The files that tell a build system about emitted C++.
-
 #include "driver/installation.hpp"
 
 #include <string>
 #include <vector>
 
 namespace collet::driver {
-
-/// A rule for make or Ninja, with absolute paths.
-std::string dependency_rule(const Path& target, const std::vector<std::string>& inputs);
 
 /// A linker script that brings in `libraries`. A build system cannot know them before `emit` has run,
 /// but it can pass this file to the linker like any library.

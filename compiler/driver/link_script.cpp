@@ -1,4 +1,4 @@
-#include "driver/build_files.hpp"
+#include "driver/link_script.hpp"
 
 #include "driver/runtime_libraries.hpp"
 
@@ -6,16 +6,6 @@
 
 namespace collet::driver {
 namespace {
-
-std::string escape_for_make(const Path& path) {
-  std::string escaped;
-  for (const char character : std::filesystem::absolute(path).string()) {
-    if (character == ' ' || character == '#') escaped += '\\';
-    if (character == '$') escaped += '$';
-    escaped += character;
-  }
-  return escaped;
-}
 
 /// A linker script has no escapes, and quotes only around paths.
 std::string linker_input(const std::string& library, const Installation& installation) {
@@ -27,12 +17,6 @@ std::string linker_input(const std::string& library, const Installation& install
 }
 
 } // namespace
-
-std::string dependency_rule(const Path& target, const std::vector<std::string>& inputs) {
-  std::string rule = escape_for_make(target) + ":";
-  for (const std::string& input : inputs) rule += " \\\n  " + escape_for_make(input);
-  return rule + "\n";
-}
 
 std::string link_script(const std::vector<std::string>& libraries, const Installation& installation) {
   std::string script = "/* The libraries that this Collet code needs, besides the core of the runtime. */\n";
