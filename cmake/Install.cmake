@@ -20,6 +20,8 @@ install(FILES
   ${PROJECT_BINARY_DIR}/package/ColletConfig.cmake
   ${PROJECT_BINARY_DIR}/package/ColletConfigVersion.cmake
   cmake/ColletFunctions.cmake
+  cmake/ColletInstallLinkScript.cmake
+  cmake/ColletNoteFlags.cmake
   DESTINATION ${package_folder})
 
 configure_file(cmake/collet.pc.in package/collet.pc @ONLY)

@@ -33,7 +33,8 @@ list(REMOVE_ITEM runtime_sources ${http_sources} ${json_sources})
 
 collet_add_runtime_library(runtime ${runtime_sources})
 target_link_libraries(collet_runtime
-  PUBLIC Threads::Threads PRIVATE fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
+  PUBLIC Threads::Threads
+  PRIVATE $<BUILD_INTERFACE:fmt::fmt> $<INSTALL_INTERFACE:Collet::fmt> $<BUILD_INTERFACE:Boost::headers>)
 collet_use_precompiled_headers(collet_runtime collet_runtime_headers)
 
 collet_add_runtime_library(http ${http_sources})
