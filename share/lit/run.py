@@ -23,6 +23,7 @@ import tempfile
 from difflib import unified_diff
 from pathlib import Path
 
+import marks
 import parts
 
 WARNINGS = ["--cxx-flag=-Wall", "--cxx-flag=-Wextra", "--cxx-flag=-Werror"]
@@ -39,15 +40,25 @@ TIME_LIMIT = 120
 
 
 class Expectations:
-    def __init__(self, text: str) -> None:
-        def marks(name: str) -> list[str]:
-            return re.findall(rf"// {name}:(?: (.*))?$", text, re.MULTILINE)
+    def __init__(self, entry: Path) -> None:
+        found = marks.RUN_MARK.findall(parts.read(entry))
 
-        self.output = "".join(line + "\n" for line in marks("out")) or None
-        self.errors = marks("err")
-        self.status = int((marks("exit") or ["0"])[0])
-        self.runtimes = (marks("runtimes") or ["threads single sim"])[0].split()
-        self.seeds = int((marks("seeds") or ["3"])[0])
+        def values(name: str) -> list[str]:
+            return [value for key, value in found if key == name]
+
+        def only(name: str, pattern: str, default: str) -> str:
+            given = {value.strip() for value in values(name)} or {default}
+            if len(given) > 1 or not all(re.fullmatch(pattern, value) for value in given):
+                sys.exit(f"{entry.name}: `{name}` cannot be {' and '.join(map(repr, sorted(given)))}")
+            return given.pop()
+
+        self.output = "".join(line + "\n" for line in values("out")) or None
+        self.errors = values("err")
+        if "" in self.errors:
+            sys.exit(f"{entry.name}: `err` needs a text, since any output holds an empty one")
+        self.status = int(only("exit", r"-?\d+", "0"))
+        self.runtimes = only("runtimes", r"((threads|single|sim)(\s+|$))+", "threads single sim").split()
+        self.seeds = int(only("seeds", r"\d+", "3"))
 
     def settings(self) -> list[dict[str, str]]:
         return [{"COLLET_RUNTIME": runtime, "COLLET_SEED": str(seed + 1)}
@@ -84,7 +95,7 @@ def run_once(command: list[str], settings: dict[str, str], where: str) -> "subpr
 
 
 def test(entry: Path, builds: list[list[str]], program_arguments: list[str], folder: Path) -> None:
-    expected = Expectations(parts.read(entry))
+    expected = Expectations(entry)
     executable = str(folder / f"{entry.stem}.out")
     first = None
     for flags in builds:
@@ -111,6 +122,7 @@ def main() -> None:
     parser.add_argument("file", type=Path)
     parser.add_argument("flags", nargs=argparse.REMAINDER, help="options for collet build")
     arguments = parser.parse_args(words[:end])
+    marks.check(arguments.file, "%build" if arguments.only_build else "%run")
     with tempfile.TemporaryDirectory() as folder:
         for entry in parts.entries(parts.split(arguments.file, Path(folder))):
             if arguments.only_build:

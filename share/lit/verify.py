@@ -17,9 +17,9 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+import marks
 import parts
 
-MARK = re.compile(r'// *(error|warning)(?:@([+-]\d+))?: *([a-z][a-z0-9-]*)((?: +"(?:[^"\\]|\\.)*")*)')
 TEXT = re.compile(r'"((?:[^"\\]|\\.)*)"')
 
 
@@ -42,7 +42,8 @@ class Finding:
 def marks_in(file: Path) -> list[Finding]:
     return [Finding(os.path.realpath(file), number + int(mark[2] or 0), mark[1], mark[3],
                     tuple(re.sub(r'\\(["\\])', r"\1", text) for text in TEXT.findall(mark[4])))
-            for number, line in enumerate(parts.read(file).split("\n"), 1) for mark in MARK.finditer(line)]
+            for number, line in enumerate(parts.read(file).split("\n"), 1)
+            for mark in marks.DIAGNOSTIC_MARK.finditer(line)]
 
 
 def diagnose(entry: Path, flags: list[str]) -> list[Finding]:
@@ -61,10 +62,10 @@ def diagnose(entry: Path, flags: list[str]) -> list[Finding]:
     return findings
 
 
-def compare(marks: list[Finding], findings: list[Finding]) -> list[str]:
+def compare(expected: list[Finding], findings: list[Finding]) -> list[str]:
     unclaimed = list(findings)
     problems = []
-    for mark in sorted(marks, key=lambda mark: not mark.texts):
+    for mark in sorted(expected, key=lambda mark: not mark.texts):
         match = next((finding for finding in unclaimed if finding.satisfies(mark)), None)
         if match is None:
             problems.append(f"missing:    {mark}")
@@ -78,11 +79,12 @@ def main() -> None:
     parser.add_argument("file", type=Path)
     parser.add_argument("flags", nargs=argparse.REMAINDER, help="options for collet check")
     arguments = parser.parse_args()
+    marks.check(arguments.file, "%verify")
     with tempfile.TemporaryDirectory() as folder:
         files = parts.split(arguments.file, Path(folder))
-        marks = [mark for file in files for mark in marks_in(file)]
+        expected = [mark for file in files for mark in marks_in(file)]
         findings = [finding for entry in parts.entries(files) for finding in diagnose(entry, arguments.flags)]
-    if problems := compare(marks, findings):
+    if problems := compare(expected, findings):
         sys.exit("\n".join(problems))
 
 
