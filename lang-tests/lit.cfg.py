@@ -1,6 +1,5 @@
 """Collet's own suite: the configuration that users get, and the places of this checkout."""
 
-import os
 import platform
 import shlex
 import sys
