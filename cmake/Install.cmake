@@ -39,7 +39,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SECTION devel)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   # What programs need to build, besides the libraries that the executables load.
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS "binutils, clang-19, lld-19, libboost-dev, libfmt-dev, libcurl4-openssl-dev | libcurl-dev")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "binutils, clang-19, lld-19, libboost-dev, libfmt-dev, zlib1g-dev, libbrotli-dev, libzstd-dev, libcurl4-openssl-dev | libcurl-dev")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "ca-certificates, libclang-rt-19-dev, nlohmann-json3-dev")
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, gdb, llvm-19-tools")
   include(CPack)

@@ -1,4 +1,7 @@
 find_package(CURL REQUIRED)
+find_package(ZLIB REQUIRED)
+find_library(COLLET_BROTLI_LIBRARY brotlidec REQUIRED)
+find_library(COLLET_ZSTD_LIBRARY zstd REQUIRED)
 find_package(Boost 1.74 CONFIG REQUIRED)
 find_package(nlohmann_json 3.11 CONFIG REQUIRED)
 
@@ -39,7 +42,8 @@ collet_use_precompiled_headers(collet_runtime collet_runtime_headers)
 
 collet_add_runtime_library(http ${http_sources})
 target_link_libraries(collet_http
-  PUBLIC collet_runtime PRIVATE fmt::fmt CURL::libcurl $<BUILD_INTERFACE:Boost::headers>)
+  PUBLIC collet_runtime PRIVATE fmt::fmt CURL::libcurl $<BUILD_INTERFACE:Boost::headers>
+  ZLIB::ZLIB ${COLLET_BROTLI_LIBRARY} ${COLLET_ZSTD_LIBRARY})
 
 collet_add_runtime_library(json ${json_sources})
 target_link_libraries(collet_json PUBLIC collet_runtime PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)

@@ -6,15 +6,19 @@ In the command, @PLAIN@ and @SECURE@ stand for the two sites, and @CERTIFICATE@ 
 """
 
 import gzip
+import socket
 import ssl
 import subprocess
 import sys
 import tempfile
 import threading
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote
 
 from service import TIME_LIMIT
+
+ASKED_FOR_FAREWELL, FAREWELL = threading.Event(), threading.Event()
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -27,6 +31,17 @@ class Handler(BaseHTTPRequestHandler):
         self.end_headers()
         if self.command != "HEAD":
             self.wfile.write(body)
+
+    def say_farewell(self) -> None:
+        """Ends TLS in order, as a server does with an idle connection, once the client has the response."""
+        assert isinstance(self.connection, ssl.SSLSocket)
+        self.close_connection = True
+        ASKED_FOR_FAREWELL.wait(TIME_LIMIT)
+        self.connection.setblocking(False)
+        with suppress(ssl.SSLWantReadError):
+            self.connection.unwrap()
+        self.connection.shutdown(socket.SHUT_WR)
+        FAREWELL.set()
 
     def answer(self) -> None:
         body = self.rfile.read(int(self.headers.get("Content-Length", "0")))
@@ -45,6 +60,14 @@ class Handler(BaseHTTPRequestHandler):
                 self.wfile.write(b"3\r\nin \r\n6\r\nchunks\r\n0\r\n\r\n")
             case ["cut"]:
                 self.reply(200, b"half", Content_Length="8", Connection="close")
+            case ["farewell"]:
+                self.reply(200, b"bye")
+                self.say_farewell()
+            case ["after-farewell"]:
+                ASKED_FOR_FAREWELL.set()
+                self.reply(200, str(FAREWELL.wait(TIME_LIMIT)).encode())
+            case ["", rest]:
+                self.reply(200, f"as a proxy: {rest}".encode())
             case ["loop"]:
                 self.reply(302, b"", Location="/loop")
             case ["never"]:

@@ -101,13 +101,48 @@ def finishes_requests_in_flight(server: Service) -> str:
     return errors
 
 
+def leave_while_it_waits(server: Service) -> None:
+    with server.connect() as leaver:
+        leaver.sendall(get("/wait"))
+        expect(read_line(server.process), "waiting")
+
+
+def lets_a_handler_outlive_its_client(server: Service) -> None:
+    leave_while_it_waits(server)
+    expect(server.curl("/"), "GET / None ")
+    print("for nobody", file=server.process.stdin, flush=True)
+    expect(read_line(server.process), "None")
+
+
+def cancels_a_handler_only_if_its_client_leaves(server: Service) -> None:
+    leave_while_it_waits(server)
+    expect(read_line(server.process), "Some { value: Requested }")
+    stayer = server.connect()
+    stayer.sendall(get("/wait"))
+    expect(read_line(server.process), "waiting")
+    # More bytes are no farewell, and are not lost.
+    stayer.sendall(get("/next", "Connection: close\r\n"))
+    expect(statuses(exchange(server, get("/fail"))), [500])
+    print("answer", file=server.process.stdin, flush=True)
+    expect(statuses(read_to_end(stayer)), [200, 200])
+
+
+def serves_a_crowd_in_turn(server: Service) -> None:
+    crowd = [server.connect() for _ in range(30)]
+    for connection in crowd:
+        connection.sendall(get("/", "Connection: close\r\n"))
+    expect([statuses(read_to_end(connection)) for connection in crowd], [[200]] * len(crowd))
+
+
 def survives_running_out_of_descriptors(server: Service) -> None:
-    crowd = [server.connect() for _ in range(40)]
+    # Each keeps its connection after the answer, so the last is served only if the first are dismissed.
+    crowd = [server.connect() for _ in range(25)]
+    for connection in crowd:
+        connection.sendall(get("/"))
     assert server.process.stderr
     expect_in("Too many open files", server.process.stderr.readline())
     for connection in crowd:
-        connection.sendall(get("/", "Connection: close\r\n"))
-        expect(statuses(read_to_end(connection)), [200])
+        expect(statuses(connection.recv(1000).decode()), [200])
 
 
 def main(program: str) -> None:
@@ -116,9 +151,13 @@ def main(program: str) -> None:
         answers_a_pipeline_in_order(server)
         keeps_its_limits(server)
         survives_its_handler(server)
+        lets_a_handler_outlive_its_client(server)
         errors = finishes_requests_in_flight(server)
         for logged in ("the handler is broken", "Broken", "invalid header"):
             expect_in(logged, errors)
+    with serving(program, NEVER, NEVER, NEVER, "strict") as server:
+        cancels_a_handler_only_if_its_client_leaves(server)
+        serves_a_crowd_in_turn(server)
     with serving(program, "50", NEVER, NEVER) as server:
         expect(read_to_end(server.connect()), "")
         drops_a_client_that_reads_nothing(server)

@@ -6,13 +6,13 @@
 
 namespace collet::detail {
 
-ssize_t ReadBuffer::fill(int descriptor, bool is_socket) {
+ssize_t ReadBuffer::fill(int descriptor, bool is_socket, usize most) {
   // Reading through the stack keeps the buffer as small as the data, so an idle connection costs little.
   char incoming[chunk];
+  most = std::min(most, chunk);
   // `recv` passes by the kernel's layer for files.
-  const ssize_t count = system_call([&] {
-    return is_socket ? ::recv(descriptor, incoming, chunk, 0) : ::read(descriptor, incoming, chunk);
-  });
+  const ssize_t count = system_call(
+      [&] { return is_socket ? ::recv(descriptor, incoming, most, 0) : ::read(descriptor, incoming, most); });
   if (count <= 0) return count;
   if (start_ >= size()) bytes_.erase(0, std::exchange(start_, 0));
   bytes_.append(incoming, count);
@@ -26,6 +26,11 @@ void ReadBuffer::consume(usize count) {
   start_ = 0;
   bytes_.clear();
   if (bytes_.capacity() > 4 * chunk) bytes_.shrink_to_fit();
+}
+
+void ReadBuffer::shrink() {
+  bytes_.erase(0, std::exchange(start_, 0));
+  bytes_.shrink_to_fit();
 }
 
 usize ReadBuffer::take(View<u8> destination) {

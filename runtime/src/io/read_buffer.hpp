@@ -23,11 +23,15 @@ public:
   bool is_empty() const { return size() == 0; }
 
   /// Reads once. The number of bytes, 0 at the end, or minus the error number.
-  ssize_t fill(int descriptor, bool is_socket = false);
+  ssize_t fill(int descriptor, bool is_socket = false, usize most = chunk);
   void consume(usize count);
   /// Moves as many bytes as fit, and returns their number.
   usize take(View<u8> destination);
   void clear();
+  /// Gives back memory that the bytes do not need. Call it before a wait that may be long.
+  void trim() {
+    if (bytes_.capacity() > kept_capacity && bytes_.capacity() / 4 > size()) shrink();
+  }
 
   /// Where the first line feed is, or `npos`. It looks at each byte once, however often it is called.
   usize find_line_feed();
@@ -36,6 +40,9 @@ public:
   std::optional<Result<Maybe<String>>> take_line(usize limit, bool at_end, const Attempt& attempt);
 
 private:
+  static constexpr usize kept_capacity = 256;
+
+  void shrink();
   void skip_rest_of_line();
 
   std::string bytes_;

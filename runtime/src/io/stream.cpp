@@ -4,6 +4,13 @@
 #include <sys/socket.h>
 
 namespace collet::detail {
+namespace {
+
+/// Whether the error means that the peer's bytes may have been cut short. After `EPIPE` they were not: the
+/// peer had closed its end in order, or we had closed ours.
+bool is_breakage(int error) { return error != 0 && error != EPIPE && error != ENOMEM && error != ENOBUFS; }
+
+} // namespace
 
 void destroy_owned(Stream* stream) noexcept { delete stream; }
 
@@ -13,87 +20,100 @@ Result<Socket> Stream::adopt(Descriptor descriptor, const Address& peer, const A
   return Result<Socket>::ok({std::move(stream)});
 }
 
-Async<Unit> Stream::established(const Attempt& attempt) {
-  for (;;) {
-    const bool ready = co_await watch_.ready(Direction::write, "connect");
-    if (!ready) co_return unwound();
-    if (poll_one(descriptor_.get(), POLLOUT) != 0) break;
-    watch_.exhausted(Direction::write);
-  }
-  int error = 0;
-  socklen_t size = sizeof(error);
-  if (getsockopt(descriptor_.get(), SOL_SOCKET, SO_ERROR, &error, &size) != 0) error = last_error();
-  co_return attempt.outcome(error);
-}
-
-/// Removes what was sent from the front of the two.
-ssize_t Stream::send_some(std::string_view& first, std::string_view& second) {
-  iovec parts[] = {{const_cast<char*>(first.data()), first.size()},
-                   {const_cast<char*>(second.data()), second.size()}};
-  msghdr message{};
-  message.msg_iov = parts;
-  message.msg_iovlen = std::size(parts);
+int Stream::send_some(std::string_view& first, std::string_view& second) {
+  const Locked guard(breakage_lock_);
   const ssize_t sent = system_call([&] {
-    return second.empty() ? ::send(descriptor_.get(), first.data(), first.size(), MSG_NOSIGNAL)
-                          : ::sendmsg(descriptor_.get(), &message, MSG_NOSIGNAL);
+    if (second.empty()) return ::send(descriptor_.get(), first.data(), first.size(), MSG_NOSIGNAL);
+    iovec parts[] = {{const_cast<char*>(first.data()), first.size()},
+                     {const_cast<char*>(second.data()), second.size()}};
+    msghdr message{};
+    message.msg_iov = parts;
+    message.msg_iovlen = std::size(parts);
+    return ::sendmsg(descriptor_.get(), &message, MSG_NOSIGNAL);
   });
-  if (sent > 0) {
+  if (sent >= 0) {
     const usize of_first = std::min<usize>(sent, first.size());
     first.remove_prefix(of_first);
     second.remove_prefix(sent - of_first);
+    // It may have been tried at a deadline, with no event.
+    watch_.try_again(Direction::write);
+    return 0;
   }
-  return sent;
+  if (sent == -EAGAIN) {
+    watch_.exhausted(Direction::write);
+    return 0;
+  }
+  const int error = static_cast<int>(-sent);
+  if (is_breakage(error)) breakage_ = error;
+  return error;
 }
 
-Async<Unit> Stream::write(std::string_view first, std::string_view second, std::optional<Duration> patience) {
+void Stream::discard_unsent() {
+  const linger at_once{1, 0};
+  setsockopt(descriptor_.get(), SOL_SOCKET, SO_LINGER, &at_once, sizeof(at_once));
+}
+
+Async<Unit> Stream::write(std::string_view bytes) {
   const Turns::Turn turn = co_await writers_.take("write");
   if (!turn) co_return unwound();
   if (torn_) co_return writing().failure(IoErrorKind::ConnectionLost, "an earlier write stopped midway");
-  // Every wait has a deadline: a socket may take a few more bytes without ever being reported writable.
-  std::optional<Instant> deadline;
-  while (!first.empty() || !second.empty()) {
-    if (patience && !deadline) deadline = deadline_after(*patience);
-    const bool ready = co_await watch_.ready(Direction::write, "write", deadline);
+  for (std::string_view rest = bytes, nothing; !rest.empty();) {
+    const bool ready = co_await writable();
     if (!ready) co_return unwound();
-    const ssize_t sent = send_some(first, second);
-    if (sent >= 0) {
-      torn_ = true;
-      deadline.reset();
-      continue;
-    }
-    if (sent != -EAGAIN) co_return writing().failure(sent);
-    if (deadline && is_past(*deadline)) co_return writing().failure(ETIMEDOUT);
-    watch_.exhausted(Direction::write);
+    if (const int error = send_some(rest, nothing)) co_return writing().failure(error);
+    torn_ = !rest.empty() && rest.size() != bytes.size();
   }
-  torn_ = false;
   co_return Result<Unit>{};
 }
 
 /// Gives false at the end.
-Result<bool> Stream::receive_some() {
-  const ssize_t count = input_.fill(descriptor_.get(), true);
-  if (count == -EAGAIN)
-    watch_.exhausted(Direction::read);
-  else if (count < 0)
-    return reading().failure(count);
-  else if (count != 0 && static_cast<usize>(count) < ReadBuffer::chunk)
-    watch_.read_was_short();
-  return Result<bool>::ok(count != 0);
+Result<bool> Stream::receive_some(usize most) {
+  const ssize_t count = input_.fill(descriptor_.get(), true, most);
+  if (count > 0 || count == -EAGAIN) {
+    if (count < 0)
+      watch_.exhausted(Direction::read);
+    else if (static_cast<usize>(count) < std::min(most, ReadBuffer::chunk))
+      watch_.read_was_short();
+    return Result<bool>::ok(true);
+  }
+  int error = static_cast<int>(-count);
+  {
+    const Locked guard(breakage_lock_);
+    if (is_breakage(error)) breakage_ = error;
+    if (error == 0) error = breakage_;
+  }
+  if (error != 0) return reading().failure(error);
+  return Result<bool>::ok(false);
 }
 
-Async<bool> Stream::fill(std::optional<Instant> deadline) {
+Async<bool> Stream::fill(std::optional<Instant> deadline, usize most) {
+  if (watch_.is_exhausted(Direction::read)) input_.trim();
   const bool ready = co_await watch_.ready(Direction::read, "read", deadline);
   if (!ready) co_return unwound();
-  co_return receive_some();
+  co_return receive_some(most);
+}
+
+Async<Unit> Stream::hang_up() {
+  for (;;) {
+    const bool ready = co_await watch_.ready(Direction::read, "hang-up");
+    if (ready && poll_one(descriptor_.get(), POLLRDHUP) == 0) {
+      watch_.exhausted(Direction::read);
+      continue;
+    }
+    // The events that were written off may have been for bytes, which the next read must not wait for.
+    watch_.try_again(Direction::read);
+    co_return ready ? Result<Unit>{} : Result<Unit>(unwound());
+  }
 }
 
 Async<usize> Stream::read(View<u8> destination) {
   const Turns::Turn turn = co_await readers_.take("read");
   if (!turn) co_return unwound();
   while (input_.is_empty() && destination.len() != 0) {
+    if (watch_.is_exhausted(Direction::read)) input_.trim();
     const bool ready = co_await watch_.ready(Direction::read, "read");
     if (!ready) co_return unwound();
-    const Result<bool> more = receive_some();
+    const Result<bool> more = receive_some(ReadBuffer::chunk);
     if (!more.is_ok()) co_return fail(more.error);
     if (!more.value) break;
   }

@@ -24,6 +24,8 @@ public:
 
   explicit operator bool() const { return number_ >= 0; }
   int get() const { return number_; }
+  /// Hands the number to another owner.
+  int release() noexcept { return std::exchange(number_, -1); }
   /// 0 or the error number. `errno` is left as it was.
   int close() noexcept;
 

@@ -63,6 +63,12 @@ public:
     return {*this, direction, what, deadline};
   }
   void exhausted(Direction direction) noexcept { progress(direction).spent = progress(direction).seen; }
+  /// Takes that back: the next `ready` does not wait.
+  void try_again(Direction direction) noexcept { progress(direction).spent = progress(direction).seen - 1; }
+  /// Whether the next `ready` waits, unless there is a new event.
+  bool is_exhausted(Direction direction) noexcept {
+    return progress(direction).spent == progress(direction).seen;
+  }
   /// Makes the first wait of a new watch one for an event, without a try before it.
   /// Nothing is missed: adding a descriptor that is ready makes an event.
   void assume_exhausted(Direction direction) noexcept {

@@ -1,38 +1,9 @@
 // The client and the server's connections against each other, so that the sanitizers see both.
 // lang-tests/http tries each against programs that others wrote.
-#include "collet/detail/http.hpp"
-#include "io/support.hpp"
-
-#include <atomic>
+#include "http/echo_server.hpp"
 
 namespace collet::detail::http {
 namespace {
-
-constexpr Duration minute{60'000'000'000};
-
-Async<Unit> echo(Connection connection) {
-  for (;;) {
-    Result<Maybe<Request>> request = co_await connection.next_request();
-    if (!request.value.is_some()) break;
-    Response response{200, {}, std::move(request.value.value.body)};
-    co_await connection.respond(std::move(response));
-  }
-  co_await connection.finish();
-  co_return Result<Unit>{};
-}
-
-Async<Unit> serve(const Listener& listener, std::atomic<int>& connections) {
-  const Server server = Server::make({1000, 1'000'000, minute, minute, minute});
-  Scope scope(Policy::fail_fast, test_site);
-  for (;; ++connections) {
-    Result<Socket> socket = co_await listener.accept();
-    if (!socket.is_ok()) break;
-    scope.start(echo(server.attend(std::move(socket.value))), test_site);
-  }
-  Exit exit;
-  co_await scope.close(exit);
-  co_return Result<Unit>{};
-}
 
 Async<Unit> ask_repeatedly(u16 port, char letter) {
   const ClientOptions options{1'000'000, 0, {}};
@@ -47,13 +18,11 @@ Async<Unit> ask_repeatedly(u16 port, char letter) {
 
 TEST(Exchange, ConcurrentClientsReuseTheirConnections) {
   on_each_scheduler([]() -> Async<Unit> {
-    const Result<Listener> listener = Listener::open("127.0.0.1", 0);
-    const u16 port = listener.value.port();
-    std::atomic<int> connections{0};
-    co_await cancel_after(
-        serve(listener.value, connections),
-        concurrently(ask_repeatedly(port, 'a'), ask_repeatedly(port, 'b'), ask_repeatedly(port, 'c')));
-    EXPECT_LE(connections, 3);
+    EchoServer server;
+    const u16 port = server.listener.port();
+    co_await cancel_after(server.serve(), concurrently(ask_repeatedly(port, 'a'), ask_repeatedly(port, 'b'),
+                                                       ask_repeatedly(port, 'c')));
+    EXPECT_LE(server.admitted, 3U);
     co_return Result<Unit>{};
   });
 }

@@ -1,5 +1,5 @@
+#include "io/stream.hpp"
 #include "io/support.hpp"
-#include "io/watch.hpp"
 
 #include <fcntl.h>
 #include <sys/resource.h>
@@ -87,6 +87,36 @@ TEST(Net, WritingToAClosedPeerFailsWithoutASignal) {
       EXPECT_EQ(kind_of(written), "ConnectionLost");
       ++failures;
     }
+    co_return Result<Unit>{};
+  });
+}
+
+/// The peer sends half a line and closes, which is a reset if it has left something unread.
+Async<Unit> read_after_a_failed_write(bool peer_resets, std::string expected) {
+  Result<Pair> pair = co_await connected_pair();
+  const Socket& socket = pair.value.client;
+  co_await say(pair.value.server, "whole\nhal");
+  if (peer_resets) pair.value.server.stream->discard_unsent();
+  EXPECT_TRUE(Socket::close(std::move(pair.value.server)).is_ok());
+  for (bool written = true; written;) {
+    const Result<Unit> result = co_await socket.write(as_bytes("anybody?"));
+    written = result.is_ok();
+  }
+  co_await expect_line(socket, "whole");
+  co_await expect_line(socket, expected);
+  co_await expect_line(socket, peer_resets ? expected : "<end>");
+  co_return Result<Unit>{};
+}
+
+TEST(Net, AResetFailsEveryLaterReadWhoeverSawItFirst) {
+  on_each_scheduler([]() -> Async<Unit> {
+    co_await read_after_a_failed_write(true, "<ConnectionLost>");
+    co_await read_after_a_failed_write(false, "hal");
+    Result<Pair> pair = co_await connected_pair();
+    co_await say(pair.value.server, "hal");
+    pair.value.server.stream->discard_unsent();
+    EXPECT_TRUE(Socket::close(std::move(pair.value.server)).is_ok());
+    for (int count = 0; count < 2; ++count) co_await expect_line(pair.value.client, "<ConnectionLost>");
     co_return Result<Unit>{};
   });
 }

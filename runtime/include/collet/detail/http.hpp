@@ -84,6 +84,35 @@ String percent_decode(const String& text);
 /// Fails with a `NetError`. Any status is a success.
 Async<Response> send(const Request& request, const ClientOptions& options);
 
+/// How to serve. Unlike `ServerOptions` it is no record to programs, so it can gain settings.
+struct Server {
+  Server with_max_connections(usize count) const { return with(&Server::max_connections, count); }
+  Server with_request_memory(usize bytes) const { return with(&Server::request_memory, bytes); }
+  Server with_response_memory(usize bytes) const { return with(&Server::response_memory, bytes); }
+  Server cancelling_on_disconnect() const { return with(&Server::cancels_on_disconnect, true); }
+
+  template <class T> Server with(T Server::* setting, T value) const {
+    Server changed = *this;
+    changed.*setting = value;
+    return changed;
+  }
+
+  ServerOptions options{};
+  usize max_connections = 100'000;
+  usize request_memory = usize{256} << 20U;
+  usize response_memory = usize{512} << 20U;
+  bool cancels_on_disconnect = false;
+
+  template <class Visitor, class... Self> static void visit(Visitor& visitor, Self&... self) {
+    visitor.record("Server");
+    visitor.field("options", self.options...);
+    visitor.field("max_connections", self.max_connections...);
+    visitor.field("request_memory", self.request_memory...);
+    visitor.field("response_memory", self.response_memory...);
+    visitor.field("cancels_on_disconnect", self.cancels_on_disconnect...);
+  }
+};
+
 class Conversation;
 class ConnectionSet;
 void destroy_owned(Conversation* conversation) noexcept;
@@ -91,8 +120,15 @@ void destroy_owned(ConnectionSet* connections) noexcept;
 
 /// The server's end of a connection, for use by one task. Its operations fail only by unwinding.
 struct Connection {
+  static constexpr const char* type_name = "<Connection>";
+
+  static Connection open(ConnectionSet& server, Socket socket);
+
   /// None when the connection is to be closed. It answers malformed, oversized and slow requests itself.
   Async<Maybe<Request>> next_request() const;
+  /// Waits until the client leaves, and then cancels the task that took the request. A child of that task
+  /// runs it, and ends before the next operation.
+  Async<Unit> cancel_on_departure() const;
   Async<Unit> respond(Response response) const;
   /// Answers a request that got no response with an error, and lets the client read what was sent.
   /// It takes a bounded time, so it may be shielded.
@@ -101,15 +137,14 @@ struct Connection {
   Owner<Conversation> conversation;
 };
 
-/// It outlives its connections.
-struct Server {
-  static Server make(const ServerOptions& options);
+/// A server at work; see `ConnectionSet`. It outlives its connections.
+struct Connections {
+  static Connections make(const Server& server);
 
-  Connection attend(Socket socket) const;
-  /// Ends idle connections, and waits until the others have answered their requests or the time is up.
+  Async<Vec<Connection>> admit(const Listener& listener) const;
   Async<Unit> drain() const;
 
-  Owner<ConnectionSet> connections;
+  Owner<ConnectionSet> set;
 };
 
 } // namespace collet::detail::http

@@ -1,7 +1,7 @@
 // The text of a response, up to its body.
 #pragma once
 
-#include "http/request_parser.hpp"
+#include "http/server/request_head.hpp"
 
 #include <string>
 
