@@ -38,8 +38,8 @@ CURLM* new_multi() {
   constexpr unsigned mended = 0x080800;
   if (curl_version_info(CURLVERSION_NOW)->version_num >= mended) return curl_multi_init();
   constexpr int most_tries = 20;
-  static std::mutex one_at_a_time;
-  const std::scoped_lock guard(one_at_a_time);
+  struct OneAtATime : std::mutex {};
+  const std::scoped_lock guard(per_process<OneAtATime>());
   for (int tries = 1;; ++tries) {
     const std::optional<std::array<int, 2>> numbers = next_descriptors();
     CURLM* multi = curl_multi_init();
