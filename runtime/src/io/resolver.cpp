@@ -2,6 +2,7 @@
 
 #include "io/bell.hpp"
 #include "io/per_process.hpp"
+#include "scheduler/system.hpp"
 
 #include <cstring>
 #include <list>
@@ -103,7 +104,7 @@ private:
     if (threads_ == most_threads) return;
     ++threads_;
     guard.unlock();
-    if (start_thread()) return;
+    if (add_thread()) return;
     const Blocking blocking;
     work();
   }
@@ -118,21 +119,15 @@ private:
     lookups_.erase(lookups_.find(lookup->host));
   }
 
-  bool start_thread() {
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
-    pthread_attr_setstacksize(&attributes, stack_bytes);
+  bool add_thread() {
     const auto run = [](void* self) -> void* {
       static_cast<Resolver*>(self)->work();
       return nullptr;
     };
     pthread_t thread{};
-    // A host's thread-local variables may not fit the small stack.
-    int error = pthread_create(&thread, &attributes, run, this);
-    if (error == EINVAL && (error = pthread_create(&thread, nullptr, run, this)) == 0) pthread_detach(thread);
-    pthread_attr_destroy(&attributes);
-    return error == 0;
+    if (!start_thread(thread, run, this, stack_bytes)) return false;
+    pthread_detach(thread);
+    return true;
   }
 
   /// Ends as soon as no lookup waits for a thread.

@@ -41,7 +41,7 @@ Async<std::string> transcript(const EchoServer& server, std::vector<std::string>
   for (const std::string& piece : pieces) {
     co_await socket.value.write(as_bytes(piece));
     // Sleeping lets the one worker poll, and so read this piece by itself.
-    if (pieces.size() > 1) co_await sleep({1000}, test_site);
+    if (pieces.size() > 1) co_await sleep({200'000}, test_site);
   }
   EXPECT_TRUE(socket.value.close_write().is_ok());
   std::string text;
