@@ -72,6 +72,10 @@ function(_collet_emit target entry visibility folder)
     list(APPEND options --library)
     list(APPEND byproducts "${folder}/${name}.hpp")
   endif()
+  # A command leaves out the folders that its compiler searches anyway. Clang brings its own standard ones.
+  set(implicit ${CMAKE_CXX_IMPLICIT_INCLUDE_DIRECTORIES})
+  list(FILTER implicit EXCLUDE REGEX "/(c\\+\\+|lib[0-9]*/(gcc|clang)|usr(/local)?/include)(/|$)")
+  list(TRANSFORM implicit PREPEND --cxx-flag=-isystem)
   if(CMAKE_GENERATOR MATCHES "Ninja")
     set(compile_folder "${CMAKE_BINARY_DIR}")
     set(for_make)
@@ -84,7 +88,7 @@ function(_collet_emit target entry visibility folder)
   endif()
   _collet_defer("${CMAKE_CURRENT_SOURCE_DIR}" _collet_note_flags ${target} "${source}")
   add_custom_command(OUTPUT "${source}" BYPRODUCTS ${byproducts}
-    COMMAND Collet::collet emit "${entry}" -o "${folder}" ${options} "--cxx-flag=@${source}.flags"
+    COMMAND Collet::collet emit "${entry}" -o "${folder}" ${options} "--cxx-flag=@${source}.flags" ${implicit}
       --depfile "${source}.d" --link-script "${folder}/${name}.ld"
     ${for_make}
     DEPENDS "${entry}" "${source}.flags" Collet::collet
