@@ -1,5 +1,6 @@
 #include "ir/desugar.hpp"
 
+#include "ir/format_text.hpp"
 #include "sema/tree_builder.hpp"
 #include "sema/walk.hpp"
 
@@ -91,6 +92,8 @@ private:
 
   Expression* rewritten(Operation& made) {
     if (made.op == Operator::function_value) return needs_closure(made) ? closure_around(made) : &made;
+    if (made.op == Operator::format)
+      if (const auto text = without_overruled_zeros(made.text)) made.text = program_.arena.save(*text);
     // An array's length is in its type already, so nothing is left to compute.
     if (made.op == Operator::repeat && made.type->is(TypeKind::array))
       made.operands[1] = integer_literal(made.type->number, made.operands[1]->type, made.operands[1]->span);

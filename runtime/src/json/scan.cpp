@@ -5,11 +5,14 @@
 
 #include <nlohmann/json.hpp>
 
+#include <charconv>
 #include <iterator>
 #include <string_view>
 
 namespace collet::detail {
 namespace {
+
+constexpr usize escape_size = 6;
 
 /// Lets the handler see how far the parser has read, which the parser tells only for its own errors.
 struct Cursor {
@@ -43,6 +46,36 @@ String summary_of(const nlohmann::json::exception& error) {
   if (message.starts_with("invalid string: control character"))
     return "a control character in a string must be escaped";
   return String::from_bytes_lossy(message.data(), message.size());
+}
+
+/// The UTF-16 unit that the text begins with, if that is a `\u` escape; else 0.
+unsigned escaped_unit(std::string_view text) {
+  if (text.size() < escape_size || !text.starts_with("\\u")) return 0;
+  unsigned unit = 0;
+  const char* end = text.data() + escape_size;
+  return std::from_chars(text.data() + 2, end, unit, 16).ptr == end ? unit : 0;
+}
+
+/// RFC 8259 allows half of a surrogate pair, and the parser does not. Positions stay as they are.
+String without_lone_surrogates(const String& text) {
+  constexpr unsigned high = 0xD800;
+  constexpr unsigned low = 0xDC00;
+  const std::string_view bytes(text.data(), text.len());
+  const auto half_at = [&](usize position) { return escaped_unit(bytes.substr(position)) & ~0x3FFU; };
+  StringBuilder mended;
+  for (usize position = bytes.find('\\'); position < bytes.size();
+       position = bytes.find('\\', position + 2)) {
+    const unsigned half = half_at(position);
+    if (half == high && half_at(position + escape_size) == low) {
+      position += escape_size;
+    } else if (half == high || half == low) {
+      mended.append(text.data() + mended.len(), position - mended.len());
+      mended.append("\\ufffd");
+    }
+  }
+  if (mended.len() == 0) return text;
+  mended.append(text.data() + mended.len(), text.len() - mended.len());
+  return mended.finish();
 }
 
 /// The handler of nlohmann's SAX interface.
@@ -118,6 +151,9 @@ private:
 
 } // namespace
 
-JsonScan scan_json(const String& text, usize max_depth) { return TokenCollector(text, max_depth).run(); }
+JsonScan scan_json(const String& text, usize max_depth) {
+  const String mended = without_lone_surrogates(text);
+  return TokenCollector(mended, max_depth).run();
+}
 
 } // namespace collet::detail

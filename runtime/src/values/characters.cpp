@@ -3,6 +3,8 @@
 #include "collet/detail/values/error.hpp"
 #include "collet/detail/values/text.hpp"
 
+#include <algorithm>
+#include <array>
 #include <clocale>
 #include <cwctype>
 
@@ -19,6 +21,13 @@ locale_t unicode() {
 constexpr bool is_ascii(Char character) { return character < 0x80; }
 constexpr Char ascii_case_bit = 0x20;
 
+/// Unicode's category Lt, such as U+01C5. The C library counts these as upper case, and some as lower too.
+bool is_title_case(Char character) {
+  if (character >= 0x1F88 && character <= 0x1FAF) return (character & 8U) != 0;
+  constexpr std::array<Char, 7> others{0x1C5, 0x1C8, 0x1CB, 0x1F2, 0x1FBC, 0x1FCC, 0x1FFC};
+  return std::ranges::find(others, character) != others.end();
+}
+
 template <Char (*Convert)(Char)> String convert_each(const String& text) {
   StringBuilder converted;
   converted.reserve(text.len());
@@ -30,11 +39,13 @@ template <Char (*Convert)(Char)> String convert_each(const String& text) {
 } // namespace
 
 bool is_upper(Char character) {
-  return is_ascii(character) ? character >= 'A' && character <= 'Z' : ::iswupper_l(character, unicode()) != 0;
+  if (is_ascii(character)) return character >= 'A' && character <= 'Z';
+  return ::iswupper_l(character, unicode()) != 0 && !is_title_case(character);
 }
 
 bool is_lower(Char character) {
-  return is_ascii(character) ? character >= 'a' && character <= 'z' : ::iswlower_l(character, unicode()) != 0;
+  if (is_ascii(character)) return character >= 'a' && character <= 'z';
+  return ::iswlower_l(character, unicode()) != 0 && !is_title_case(character);
 }
 
 bool is_alphabetic(Char character) {

@@ -29,7 +29,10 @@ FmtArgument convert(const FormatArgument& argument, String& text) {
   };
   switch (argument.kind) {
   case Kind::signed_integer: return to_fmt(static_cast<i64>(argument.integer));
-  case Kind::unsigned_integer: return to_fmt(argument.integer);
+  // fmt 9 refuses a sign, as in `{:+}`, for an unsigned type.
+  case Kind::unsigned_integer:
+    return static_cast<i64>(argument.integer) >= 0 ? to_fmt(static_cast<i64>(argument.integer))
+                                                   : to_fmt(static_cast<__int128_t>(argument.integer));
   case Kind::single: return to_fmt(static_cast<f32>(real()));
   case Kind::real: return to_fmt(real());
   case Kind::boolean: return to_fmt(argument.integer != 0);

@@ -3,6 +3,10 @@
 #include "collet/detail/values/format.hpp"
 
 #include <charconv>
+#include <clocale>
+#include <cmath>
+#include <cstdlib>
+#include <string>
 #include <string_view>
 
 namespace collet::detail::texts {
@@ -21,9 +25,19 @@ Parsed parse_signed(const String& text, bool& negative, T& value, Radix... radix
   return error == std::errc() ? Parsed::number : Parsed::out_of_range;
 }
 
+/// Of a well-formed number that a float cannot hold: whether it is too near zero, rather than too far.
+bool is_tiny(const String& text) {
+  static const locale_t plain = ::newlocale(LC_NUMERIC_MASK, "C", nullptr);
+  return std::fabs(::strtod_l(std::string(text.data(), text.len()).c_str(), nullptr, plain)) < 1;
+}
+
 template <class T> Parsed parse_real(const String& text, T& value) {
   bool negative = false;
-  const Parsed outcome = parse_signed(text, negative, value);
+  Parsed outcome = parse_signed(text, negative, value);
+  if (outcome == Parsed::out_of_range && is_tiny(text)) {
+    value = 0;
+    outcome = Parsed::number;
+  }
   if (negative) value = -value;
   return outcome;
 }
