@@ -33,6 +33,37 @@ void weaken_claim(Job& job, Claim claim) {
   if (!job.outcome_seen.load(Order::acquire)) log_unjoined_failure(job);
 }
 
+/// Needs the owner's lock. Whether nothing is left to come of a shared task's failure but, if nobody saw it,
+/// a line in the log. Once the list has the only count, nobody can wait any more.
+bool is_settled(const ScopeZone& scope, Job& job) {
+  if (job.standing.claim != Claim::shared || job.standing.raised || is_fatal(scope, job)) return false;
+  return job.outcome_seen.load(Order::acquire) ||
+         (job.references.load(Order::acquire) == 1 && is_only_logged(scope, job));
+}
+
+/// Only the owner may take a failure off the list, and a shared task's last user is any task. So the owner
+/// looks whenever it has shared as many more as it left there, which bounds both the list and the work.
+void sweep_shared_failures(ScopeZone& scope) {
+  if (scope.shares_until_sweep-- != 0) return;
+  scope.shares_until_sweep = 0;
+  Vec<JobReference> settled;
+  {
+    const Locked guard(scope.owner->lock);
+    for (Job* next = scope.failures.first; next != nullptr;) {
+      Job& job = *std::exchange(next, next->next);
+      if (!is_settled(scope, job)) {
+        ++scope.shares_until_sweep;
+        continue;
+      }
+      retain(job);
+      settled.push(JobReference(&job));
+      unlist_failure(scope, job);
+    }
+  }
+  for (const JobReference& failed : settled)
+    if (!failed.get()->outcome_seen.load(Order::acquire)) log_unjoined_failure(*failed.get());
+}
+
 /// In `h.cancel(); h.join()` the task may fail just before the join, which cancels the block, or during
 /// it, which does not. So that the outcome is the same, a join withdraws that cancellation if nothing else
 /// has come of it.
@@ -169,6 +200,7 @@ JobReference Handle::watch() const noexcept {
 }
 
 JobReference share_handle(Handle handle) noexcept {
+  if (is_in_scope(*handle.get())) sweep_shared_failures(*handle.get()->scope);
   JobReference reference = handle.watch();
   weaken_claim(*handle.get(), Claim::shared);
   release(*handle.release());

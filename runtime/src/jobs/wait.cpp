@@ -22,6 +22,14 @@ bool Wait::proceed() noexcept {
   return spend_budget(*this_executor);
 }
 
+bool Wait::proceed_ahead() noexcept {
+  // Enough for the few operations that it takes to get here again.
+  constexpr u32 least_budget = 16;
+  result_ = at_once;
+  this_executor->budget = std::max(this_executor->budget, least_budget);
+  return false;
+}
+
 inline Job& Wait::prepare(const char* what, Site site) noexcept {
   Job& job = current_job();
   job.frame->waiting_for = what;

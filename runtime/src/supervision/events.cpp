@@ -1,4 +1,5 @@
 #include "jobs/cancel.hpp"
+#include "jobs/output.hpp"
 #include "supervision/listener.hpp"
 
 #include <algorithm>
@@ -8,6 +9,16 @@ namespace {
 
 /// How far a listener may fall behind before `emit` waits for it.
 constexpr usize longest_backlog = 64;
+/// The runtime's own events cannot wait. So that a listener which is stuck cannot take all memory, it gets no
+/// more of them while this many bytes are queued.
+constexpr usize most_queued_bytes = usize{256} << 20U;
+
+/// Roughly, with the line that a `Log` event holds.
+usize bytes_held_by(const Event& event) {
+  constexpr usize least = 96;
+  return event.kind() == &event_tag<events::Log> ? 3 * least + 2 * event.as<events::Log>().message.len()
+                                                 : least;
+}
 
 Async<Unit> fail_with(Error error) { co_return fail(std::move(error)); }
 
@@ -44,6 +55,8 @@ struct EventListener::Arrival {
     {
       const std::lock_guard guard(listener.mutex_);
       listener.courier_is_busy_ = false;
+      // One courier takes turns with any number of emitters, so it keeps its turn until it has caught up.
+      if (listener.queue_.size() > longest_backlog) return wait.proceed_ahead();
       if (!listener.queue_.empty() || listener.sealed_) return wait.proceed();
       listener.courier_ = wait.open("an event", site);
     }
@@ -87,14 +100,24 @@ bool EventListener::listens_for(EventKind kind) const {
 }
 
 void EventListener::offer(const Event& event, const HeldLogLine& line) {
-  const std::lock_guard guard(mutex_);
-  if (sealed_) return;
-  if (is_idle() && sinks_.front()->try_deliver(event)) {
-    if (line) line->note_delivery();
-    return;
+  {
+    const std::lock_guard guard(mutex_);
+    if (sealed_) return;
+    if (is_idle() && sinks_.front()->try_deliver(event)) {
+      if (line) line->note_delivery();
+      return;
+    }
+    const bool could_wait =
+        event.kind() != &event_tag<events::Log> && event.kind() != &event_tag<events::TaskChanged>;
+    if (could_wait || queued_bytes_ < most_queued_bytes) {
+      queue_.push_back({event, line});
+      queued_bytes_ += bytes_held_by(event);
+      return wake_courier();
+    }
+    if (std::exchange(has_overflowed_, true)) return;
   }
-  queue_.push_back({event, line});
-  wake_courier();
+  write_error(
+      "warn: a listener is too far behind; until it catches up, it misses `Log` and `TaskChanged` events\n");
 }
 
 void EventListener::seal() {
@@ -121,8 +144,10 @@ std::optional<EventListener::Parcel> EventListener::take() {
   if (queue_.empty()) return std::nullopt;
   std::optional<Parcel> parcel(queue_.front());
   queue_.pop_front();
+  queued_bytes_ -= bytes_held_by(parcel->event);
   courier_is_busy_ = true;
   if (queue_.size() <= longest_backlog / 2) {
+    has_overflowed_ = false;
     emitters_.remove_if([](const Waker& emitter) {
       const bool claimed = emitter.claim();
       if (claimed) emitter.wake();

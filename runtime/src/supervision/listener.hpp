@@ -52,6 +52,8 @@ private:
 
   std::mutex mutex_;
   std::deque<Parcel> queue_;
+  usize queued_bytes_ = 0;
+  bool has_overflowed_ = false;
   /// The tasks that wait for room.
   std::list<Waker> emitters_;
   Waker courier_;

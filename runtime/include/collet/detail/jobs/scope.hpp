@@ -57,9 +57,10 @@ struct ScopeZone : Zone {
   bool closing = false;
   bool background_cancelled = false;
   bool cut_short_from_outside = false;
-  // Only the owner uses these two.
+  // Only the owner uses these three.
   bool used_failed_value = false;
   bool next_starts_cancelled = false;
+  u32 shares_until_sweep = 0;
 };
 
 class [[nodiscard]] Reserve {

@@ -53,6 +53,8 @@ public:
   /// For an operation that took effect without blocking. True if the task has had its turn and was put back
   /// in the queue: return this from `await_suspend`.
   [[nodiscard]] bool proceed() noexcept;
+  /// The same for a task that must not lose its turn: always false.
+  [[nodiscard]] bool proceed_ahead() noexcept;
   /// Accepts claims from now on. `what` is a literal for reports, such as "recv".
   Waker open(const char* what, Site site) noexcept;
   /// Return this from `await_suspend`. False if the wait has ended already.
