@@ -212,6 +212,7 @@ bool Folding::takes_expression(const ir::Statement& statement, const ir::Operand
   // It ends with the statement, so nothing may keep pointing into it.
   const Type result = subject_.type(value->type);
   const bool is_kept = value->operation == Operation::use || value->operation == Operation::closure ||
+                       (refers_to_part(*value) && &operand == value->operands.data()) ||
                        result->is(sema::TypeKind::pointer) || sema::Types::holds_borrow(result);
   return !is_kept && subject_.drop(operand.type) != Drop::visible;
 }

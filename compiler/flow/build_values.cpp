@@ -113,7 +113,7 @@ void Builder::call(const ir::Value& value) {
 
   const Shape shape = shapes_.of(value.type);
   bool is_owed = shape.duty == Duty::linear;
-  if (shape.has_view && source && source->attributes.borrows_receiver) {
+  if (refers_to_part(value) || (shape.has_view && source && source->attributes.borrows_receiver)) {
     gather(operands_, value.operands[0], true);
   } else if (shape.has_view || shape.has_handle()) {
     for (const Operand& operand : value.operands) {

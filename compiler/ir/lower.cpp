@@ -20,6 +20,7 @@ Function& Lowering::function_of(const sema::Function& source) {
     function->locals.push_back({parameter.name, parameter.span, parameter.type, storage_for(parameter.mode),
                                 Role::plain, parameter.mode == sema::Mode::inout});
   function->parameter_count = static_cast<std::uint32_t>(source.parameters.size());
+  if (source.in_place) function->in_place = &function_of(*source.in_place);
   return *function;
 }
 

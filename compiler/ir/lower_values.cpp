@@ -179,7 +179,11 @@ Value Lowerer::call(const sema::Call& call) {
   result.operands = arguments(call.arguments, call.function && call.function->module->is_standard);
   if (call.function) result.callee = callee(*call.function, call.type_arguments, call.span);
   if (!defers_.empty() && !result.effects->open().empty()) defers_.back().statement->can_fail = true;
-  return result;
+  if (!refers_to_part(result)) return result;
+  const LocalId part = define(new_local(type_of(call), call.span, Storage::shared), std::move(result));
+  Value clone = use(refer({part, {}}, type_of(call), call.span, Use::borrow));
+  clone.operation = Operation::clone;
+  return clone;
 }
 
 Place Lowerer::variant_field(LocalId result, std::uint32_t variant, Span span) {

@@ -140,6 +140,10 @@ bool waits(const Statement& statement) {
   }
 }
 
+bool refers_to_part(const Value& value) {
+  return value.operation == Operation::call && value.callee.function->source->attributes.clones_part;
+}
+
 bool can_unwind(const Value& value) {
   if (!is_call(value) || (!value.effects->suspends() && value.effects->open().empty())) return false;
   return value.operation == Operation::call_value || !value.callee.function->source->attributes.no_unwind;

@@ -332,7 +332,9 @@ struct Function {
   Type result = nullptr;
   Type effects = nullptr;     ///< decides the calling convention; a task or listener always has `suspend`
   bool heads_a_cycle = false; ///< of calls, which may never end
-  std::optional<Block> body;  ///< absent for an intrinsic, if the source had errors, and if it was dropped
+  /// Makes its first argument what this one would return.
+  const Function* in_place = nullptr;
+  std::optional<Block> body; ///< absent for an intrinsic, if the source had errors, and if it was dropped
 };
 
 /// A place where `user`, or a body written in it, names a generic function.

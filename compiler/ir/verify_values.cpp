@@ -118,7 +118,8 @@ void ValueVerifier::test(const Test& test, Span span) {
 void ValueVerifier::define(LocalId local, const Value& value) {
   const Local& defined = function_.locals[local];
   require(agree(defined.type, value.type), value.span, "a local has the type of its value");
-  const Use use = value.operation == Operation::use ? value.operands[0].use : Use::move;
+  const Use use =
+      value.operation == Operation::use || refers_to_part(value) ? value.operands[0].use : Use::move;
   const bool is_constant = value.operation == Operation::global;
   require(defined.storage == Storage::exclusive ? use == Use::inout
           : defined.storage == Storage::shared  ? use == Use::borrow || is_constant

@@ -16,6 +16,7 @@ struct TypeDeclaration;
 /// Only the standard library, and the modules made from foreign headers, may write attributes.
 struct Attributes {
   std::string_view cpp;         ///< the C++ template of a type or an intrinsic; empty if there is none
+  std::string_view in_place;    ///< the intrinsic method that makes its receiver what this one would return
   std::string_view select;      ///< the C++ template of the function as an arm of `select`
   std::string_view spelled;     ///< the name that patterns and printing use for a send error
   std::string_view unavailable; ///< why a foreign function cannot be called
@@ -39,21 +40,22 @@ struct Attributes {
 
   // Of a function.
   bool borrows_receiver = false; ///< the views in its result borrow its first argument
-  bool discharges = false;       ///< it meets the duty of the handle that it borrows
-  bool empties = false;          ///< it moves everything out of its `inout` receiver
-  bool format = false;           ///< its last parameter takes the arguments of `format`
-  bool hidden_effect = false;    ///< it touches the current task or a channel, yet needs no effect
-  bool index = false;            ///< only a signature: what `receiver[key]` takes and gives
-  bool keeps_handles = false;    ///< it drops no value of its type arguments, so they may be handles
-  bool logs_errors = false;      ///< the errors of the functions that it is given end in the log
-  bool no_suspend = false;       ///< the functions that it is given may not suspend
-  bool no_unwind = false;        ///< it returns `Cancelled` rather than unwinding
-  bool overload = false;         ///< others may have its name
-  bool polls = false;            ///< it asks whether the current code is cancelled, which pure code may
-  bool shows = false;            ///< it prints values of its type arguments
-  bool slot = false;             ///< only a signature: what `for` gets from the receiver
-  bool stores = false;           ///< its receiver keeps its second argument, and that one's duty
-  bool switch_point = false;     ///< a test's scheduler may change tasks at it
+  bool clones_part = false; ///< its C++ refers to a part of its receiver, and the call gives a clone of that
+  bool discharges = false;  ///< it meets the duty of the handle that it borrows
+  bool empties = false;     ///< it moves everything out of its `inout` receiver
+  bool format = false;      ///< its last parameter takes the arguments of `format`
+  bool hidden_effect = false; ///< it touches the current task or a channel, yet needs no effect
+  bool index = false;         ///< only a signature: what `receiver[key]` takes and gives
+  bool keeps_handles = false; ///< it drops no value of its type arguments, so they may be handles
+  bool logs_errors = false;   ///< the errors of the functions that it is given end in the log
+  bool no_suspend = false;    ///< the functions that it is given may not suspend
+  bool no_unwind = false;     ///< it returns `Cancelled` rather than unwinding
+  bool overload = false;      ///< others may have its name
+  bool polls = false;         ///< it asks whether the current code is cancelled, which pure code may
+  bool shows = false;         ///< it prints values of its type arguments
+  bool slot = false;          ///< only a signature: what `for` gets from the receiver
+  bool stores = false;        ///< its receiver keeps its second argument, and that one's duty
+  bool switch_point = false;  ///< a test's scheduler may change tasks at it
   bool unsafe = false;
 };
 

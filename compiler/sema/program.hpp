@@ -123,8 +123,9 @@ struct Function : Declaration {
   bool has_self = false;
   Generics generics;
   std::vector<Parameter> parameters;
-  Type result = nullptr;  ///< the success value
-  Type effects = nullptr; ///< of kind `effects`
+  const Function* in_place = nullptr; ///< what its `@in_place` names
+  Type result = nullptr;              ///< the success value
+  Type effects = nullptr;             ///< of kind `effects`
   Body* body = nullptr; ///< absent for an intrinsic, and in a library function that the program never reaches
   /// Of a constant that is plain arithmetic: its value, which types, patterns and the generated code all use.
   std::optional<Wide> value;

@@ -13,6 +13,7 @@ constexpr auto flag_attributes = std::to_array<Spelling<bool>>({
     {"capability", &Attributes::capability},
     {"clone", &Attributes::clone},
     {"clone_always", &Attributes::clone_always},
+    {"clones_part", &Attributes::clones_part},
     {"discharges", &Attributes::discharges},
     {"empties", &Attributes::empties},
     {"foreign_class", &Attributes::foreign_class},
@@ -39,6 +40,7 @@ constexpr auto flag_attributes = std::to_array<Spelling<bool>>({
 });
 constexpr auto text_attributes = std::to_array<Spelling<std::string_view>>({
     {"cpp", &Attributes::cpp},
+    {"in_place", &Attributes::in_place},
     {"select", &Attributes::select},
     {"spelled", &Attributes::spelled},
     {"unavailable", &Attributes::unavailable},

@@ -34,6 +34,7 @@ void resolve_declarations(Declarations& declared, std::size_t first_type, std::s
   resolve_definitions(declared, types);
   for (Function& function : functions) resolve_signature(declared, function);
   for (Function& function : functions) validate_signature(declared, function);
+  for (Function& function : functions) find_in_place_twin(declared, function);
   find_plain_twins(declared, types);
 }
 

@@ -69,6 +69,17 @@ bool find_library_items(Declarations& declared, const Module& module) {
   return true;
 }
 
+void find_in_place_twin(Declarations& declared, Function& function) {
+  const std::string_view name = function.attributes.in_place;
+  if (name.empty()) return;
+  const std::vector<Function*> found =
+      declared.names.members(*function.module, {function.parameters[0].type->declaration, ""}, name);
+  if (found.empty() || !found[0]->is_intrinsic())
+    report_missing(declared, name);
+  else
+    function.in_place = found[0];
+}
+
 void find_plain_twins(Declarations& declared, TypeDeclarations types) {
   for (TypeDeclaration& declaration : types) {
     if (declaration.attributes.spelled.empty()) continue;

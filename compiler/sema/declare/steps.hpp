@@ -25,6 +25,7 @@ void reject_infinite_types(Declarations& declared, TypeDeclarations types);
 void resolve_signature(Declarations& declared, Function& function);
 void validate_signature(Declarations& declared, Function& function);
 // library_items.cpp
+void find_in_place_twin(Declarations& declared, Function& function);
 void find_plain_twins(Declarations& declared, TypeDeclarations types);
 bool find_library_items(Declarations& declared, const Module& module);
 

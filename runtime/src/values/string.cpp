@@ -10,7 +10,7 @@
 
 namespace collet::detail {
 
-/// The header in front of counted text. Each owner reads only its own prefix of the bytes, and bytes
+/// The header in front of counted text. Each owner reads only its own part of the bytes, and bytes
 /// before `used` never change. So whoever advances `used` from the end of its own text may write there.
 struct String::Buffer {
   std::atomic<usize> owners;
@@ -22,6 +22,8 @@ struct String::Buffer {
         const_cast<char*>(bytes))[-1]; // NOLINT(*-const-cast): only the text is const
   }
 
+  static Buffer& of(Words words) { return of(words.bytes - words.offset()); }
+
   /// Gives `bytes`, which may be null, room for `capacity` bytes and a header that is not set up yet.
   static char* resize(char* bytes, usize capacity) {
     if (capacity > length_mask) out_of_memory(capacity);
@@ -31,13 +33,34 @@ struct String::Buffer {
   }
 
   static String publish(char* bytes, usize length, usize capacity) {
-    new (&of(bytes)) Buffer{{1}, {length}, capacity};
-    return adopt(bytes, length);
+    return (new (&of(bytes)) Buffer{{1}, {length}, capacity})->adopt(0, length);
   }
 
-  bool claim(usize length, usize extra) {
-    return extra <= capacity - length &&
-           used.compare_exchange_strong(length, length + extra, std::memory_order_relaxed);
+  static bool can_name(usize offset, usize length) { return offset == 0 || (offset | length) <= window_mask; }
+
+  /// Text for an owner that is counted already.
+  String adopt(usize offset, usize length) const {
+    String text;
+    text.words_ = {reinterpret_cast<const char*>(this + 1) + offset,
+                   length | (offset == 0 ? counted_bit : window_bits | offset << window_shift)};
+    return text;
+  }
+
+  String share(usize offset, usize length) {
+    owners.fetch_add(1, std::memory_order_relaxed);
+    return adopt(offset, length);
+  }
+
+  /// A part that shares the buffer keeps all of it alive, so a short one is copied. With the line drawn at a
+  /// multiple of the square root, taking every suffix or prefix of a text still copies a linear total.
+  bool is_worth_sharing(usize length) const {
+    constexpr usize factor = 16;
+    return length / factor > capacity / length * factor;
+  }
+
+  bool claim(usize end, usize extra) {
+    return extra <= capacity - end &&
+           used.compare_exchange_strong(end, end + extra, std::memory_order_relaxed);
   }
 };
 
@@ -61,18 +84,12 @@ u64 load_word(const char* bytes, usize count) {
 
 } // namespace
 
-String String::adopt(const char* buffer_bytes, usize length) {
-  String text;
-  text.words_ = {buffer_bytes, length | counted_bit};
-  return text;
+void String::retain(Words words) noexcept {
+  Buffer::of(words).owners.fetch_add(1, std::memory_order_relaxed);
 }
 
-void String::retain(const char* buffer_bytes) noexcept {
-  Buffer::of(buffer_bytes).owners.fetch_add(1, std::memory_order_relaxed);
-}
-
-void String::release(const char* buffer_bytes) noexcept {
-  Buffer& buffer = Buffer::of(buffer_bytes);
+void String::release(Words words) noexcept {
+  Buffer& buffer = Buffer::of(words);
   if (buffer.owners.load(std::memory_order_acquire) == 1 ||
       buffer.owners.fetch_sub(1, std::memory_order_acq_rel) == 1)
     deallocate(&buffer);
@@ -99,10 +116,11 @@ String concat(const String& left, const String& right) {
   if (extra == 0) return left;
   const usize length = start + extra;
 
-  if (left.is_counted() && String::Buffer::of(left.data()).claim(start, extra)) {
+  String::Buffer* buffer = left.is_counted() ? &String::Buffer::of(left.words_) : nullptr;
+  const usize offset = left.words_.offset();
+  if (buffer != nullptr && String::Buffer::can_name(offset, length) && buffer->claim(offset + start, extra)) {
     std::memcpy(const_cast<char*>(left.data()) + start, right.data(), extra); // NOLINT(*-const-cast): claimed
-    String::retain(left.data());
-    return String::adopt(left.data(), length);
+    return buffer->share(offset, length);
   }
 
   const auto fill = [&](char* bytes) {
@@ -114,8 +132,8 @@ String concat(const String& left, const String& right) {
     return String::from_bytes(fill(small), length);
 
   // Text that outgrew its buffer is likely to grow again. A prefix that many texts share is not.
-  const bool growing = left.is_counted() && start > extra &&
-                       String::Buffer::of(left.data()).used.load(std::memory_order_relaxed) == start;
+  const bool growing =
+      buffer != nullptr && start > extra && buffer->used.load(std::memory_order_relaxed) == offset + start;
   const usize capacity = growing ? length + length / 2 : length;
   return String::Buffer::publish(fill(String::Buffer::resize(nullptr, capacity)), length, capacity);
 }
@@ -126,8 +144,23 @@ String String::slice(usize from, usize to, Site site) const {
   for (const usize position : {from, to})
     if (position < length && is_continuation(data()[position]))
       panic(format("cannot slice text at byte {}, which is inside a character", position), site);
-  if (to - from == length) return *this;
-  return from_bytes(data() + from, to - from);
+  return part(from, to);
+}
+
+String String::part(usize from, usize to) const {
+  const usize length = to - from;
+  if (length == len()) return *this;
+  if (length <= inline_capacity) return from_bytes(data() + from, length);
+  if (!is_counted()) {
+    String literal;
+    literal.words_ = {words_.bytes + from, length | literal_bit};
+    return literal;
+  }
+  Buffer& buffer = Buffer::of(words_);
+  const usize offset = words_.offset() + from;
+  return buffer.is_worth_sharing(length) && Buffer::can_name(offset, length)
+             ? buffer.share(offset, length)
+             : from_bytes(words_.bytes + from, length);
 }
 
 int String::compare(const String& other) const { return bytes_of(*this).compare(bytes_of(other)); }

@@ -21,6 +21,19 @@ usize search(std::string_view bytes, std::string_view part) {
                           : static_cast<usize>(static_cast<const char*>(found) - bytes.data());
 }
 
+/// Takes time in the distance from the end. For a long part it searches ever longer reversed tails forwards.
+usize search_backwards(std::string_view bytes, std::string_view part) {
+  constexpr usize short_part = 32;
+  if (part.size() <= short_part || part.size() > bytes.size()) return bytes.rfind(part);
+  const std::string wanted(part.rbegin(), part.rend());
+  for (usize reach = 2 * part.size();; reach *= 2) {
+    const std::string_view tail = bytes.substr(bytes.size() - std::min(reach, bytes.size()));
+    const usize from_end = search(std::string(tail.rbegin(), tail.rend()), wanted);
+    if (from_end != std::string_view::npos) return bytes.size() - part.size() - from_end;
+    if (tail.size() == bytes.size()) return std::string_view::npos;
+  }
+}
+
 /// The end of the run, from `position` on, of characters that are all whitespace or all not.
 usize skip(const String& text, usize position, bool whitespace) {
   const std::string_view bytes = bytes_of(text);
@@ -42,7 +55,7 @@ Vec<String> split_characters(const String& text, usize limit) {
   Vec<String> parts;
   for (usize start = 0; start < text.len();) {
     const usize end = parts.len() + 1 < limit ? text.next_slot(start + 1) : text.len();
-    parts.push(String::from_bytes(text.data() + start, end - start));
+    parts.push(text.part(start, end));
     start = end;
   }
   return parts;
@@ -58,17 +71,7 @@ Maybe<usize> find(const String& text, const String& part, usize from) {
 }
 
 Maybe<usize> find_last(const String& text, const String& part) {
-  const std::string_view bytes = bytes_of(text);
-  const std::string_view wanted = bytes_of(part);
-  usize position = std::string_view::npos;
-  if (constexpr usize short_part = 32; wanted.size() <= short_part) {
-    position = bytes.rfind(wanted);
-  } else {
-    // Searching the reversed bytes forwards keeps the time linear.
-    const usize from_end =
-        search(std::string(bytes.rbegin(), bytes.rend()), std::string(wanted.rbegin(), wanted.rend()));
-    if (from_end != std::string_view::npos) position = bytes.size() - wanted.size() - from_end;
-  }
+  const usize position = search_backwards(bytes_of(text), bytes_of(part));
   return position == std::string_view::npos ? Maybe<usize>{} : Maybe<usize>::some(position);
 }
 
@@ -90,7 +93,7 @@ Vec<String> split(const String& text, const String& separator, usize limit) {
     parts.push(text_of(rest.substr(0, end)));
     rest.remove_prefix(end + separator.len());
   }
-  parts.push(text_of(rest));
+  parts.push(text.part(text.len() - rest.size(), text.len()));
   return parts;
 }
 
@@ -125,7 +128,7 @@ String trim(const String& text, bool start, bool end) {
     if (!is_whitespace(text.slot(last))) break;
     to = last;
   }
-  return text.slice(from, to, nullptr);
+  return text.part(from, to);
 }
 
 } // namespace collet::detail::texts

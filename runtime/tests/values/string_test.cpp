@@ -1,5 +1,6 @@
 #include "support.hpp"
 
+#include <random>
 #include <thread>
 #include <vector>
 
@@ -33,6 +34,31 @@ TEST(String, AppendingReusesTheBuffer) {
     text = longer;
   }
   EXPECT_LT(moves, 50);
+}
+
+TEST(String, ALongPartSharesItsTextAndAShortOneDoesNotKeepItAlive) {
+  const String whole = text_of(std::string(1'000'000, 'x'));
+  EXPECT_EQ(whole.part(7, 20'000).data(), whole.data() + 7);
+  EXPECT_EQ(whole.part(7, 900'000).part(3, 20'000).data(), whole.data() + 10);
+  EXPECT_NE(whole.part(7, 10'000).data(), whole.data() + 7);
+}
+
+TEST(String, PartsAndJoinsOfPartsAgreeWithStdString) {
+  std::mt19937 random(1); // NOLINT(cert-*): the same texts in each run
+  std::string start(5000, ' ');
+  for (char& byte : start) byte = static_cast<char>('a' + random() % 26);
+  std::vector<std::pair<String, std::string>> texts(8, {text_of(start), start});
+  texts[0] = {"a literal that is too long to be inline", "a literal that is too long to be inline"};
+  for (int round = 0; round < 20'000; ++round) {
+    const auto [text, bytes] = texts[random() % texts.size()];
+    const usize from = random() % (bytes.size() / 8 + 1);
+    const usize to = bytes.size() - (random() % 2 == 0 ? 0 : random() % (bytes.size() / 8 + 1));
+    const std::string added = start.substr(random() % 100, bytes.size() < 8000 ? random() % 600 : 0);
+    auto& [made, wanted] = texts[random() % texts.size()];
+    made = concat(text.part(from, to), text_of(added));
+    wanted = bytes.substr(from, to - from) + added;
+    for (const auto& [each, expected] : texts) ASSERT_EQ(std::string_view(each.data(), each.len()), expected);
+  }
 }
 
 TEST(String, ThreadsAppendToOnePrefixWithoutSeeingEachOther) {

@@ -68,6 +68,25 @@ public:
     }
     if (index_.is_mostly_gaps()) compact();
   }
+  /// The positions of the keys that `other` has too, in order. It walks the smaller map.
+  Vec<usize> positions_shared_with(const Map& other) const {
+    const bool is_smaller = len() <= other.len();
+    const Map& walked = is_smaller ? *this : other;
+    Vec<usize> positions;
+    for (usize each = walked.next_slot(0); each != walked.slot_end(); each = walked.next_slot(each + 1)) {
+      const usize found =
+          (is_smaller ? other : *this).position_of(walked.slot(each).item0, walked.index_.hash_at(each));
+      if (found != MapIndex::missing) positions.push(is_smaller ? each : found);
+    }
+    if (!is_smaller) detail::sort(view_mut(positions));
+    return positions;
+  }
+
+  void remove_positions(const Vec<usize>& positions) {
+    for (const usize position : positions) vacate(position);
+    if (index_.is_mostly_gaps()) compact();
+  }
+
   void clear() { *this = Map(); }
   Vec<Entry> drain() {
     compact();
@@ -183,6 +202,33 @@ template <class T> struct Set {
   usize len() const { return members.len(); }
   bool insert(T value) { return !members.insert(std::move(value), {}).is_some(); }
   bool remove(const T& value) { return members.remove(value).is_some(); }
+
+  void insert_all(const Set& other) {
+    for (usize position = other.next_slot(0); position != other.slot_end();
+         position = other.next_slot(position + 1))
+      insert(detail::clone(other.slot(position)));
+  }
+  void remove_all(const Set& other) {
+    members.remove_positions(members.positions_shared_with(other.members));
+  }
+
+  Set united(const Set& other) const {
+    Set all = detail::clone(*this);
+    all.insert_all(other);
+    return all;
+  }
+  Set intersection(const Set& other) const {
+    Set shared;
+    for (const usize position : members.positions_shared_with(other.members))
+      shared.insert(detail::clone(slot(position)));
+    return shared;
+  }
+  Set difference(const Set& other) const {
+    Set rest;
+    for (usize position = next_slot(0); position != slot_end(); position = next_slot(position + 1))
+      if (!other.members.contains(slot(position))) rest.insert(detail::clone(slot(position)));
+    return rest;
+  }
   T& slot(usize position) { return members.slot(position).item0; }
   const T& slot(usize position) const { return members.slot(position).item0; }
   usize slot_end() const { return members.slot_end(); }

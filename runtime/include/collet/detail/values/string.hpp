@@ -5,7 +5,7 @@
 
 namespace collet::detail {
 
-/// Text is inline (up to 15 bytes), a literal, or a prefix of a counted buffer. It is not NUL-terminated,
+/// Text is inline (up to 15 bytes), a literal, or a part of a counted buffer. It is not NUL-terminated,
 /// and `data()` of inline text points into the `String` itself.
 class String {
 public:
@@ -22,23 +22,23 @@ public:
   static String from_c_string(const char* text);
 
   String(const String& other) noexcept : words_(other.words_) {
-    if (is_counted()) retain(words_.bytes);
+    if (is_counted()) retain(words_);
   }
   String(String&& other) noexcept : words_(other.words_) { other.words_ = {}; }
   String& operator=(const String& other) noexcept { return *this = String(other); }
   String& operator=(String&& other) noexcept {
     const Words incoming = other.words_;
     other.words_ = {};
-    if (is_counted()) release(words_.bytes);
+    if (is_counted()) release(words_);
     words_ = incoming;
     return *this;
   }
   ~String() {
-    if (is_counted()) release(words_.bytes);
+    if (is_counted()) release(words_);
   }
 
   const char* data() const { return is_inline() ? reinterpret_cast<const char*>(&words_) : words_.bytes; }
-  usize len() const { return is_inline() ? words_.tail >> tag_shift : words_.tail & length_mask; }
+  usize len() const { return is_inline() ? words_.tail >> tag_shift : words_.length(); }
   bool is_empty() const { return len() == 0; }
 
   template <class Index> const u8& at(Index index, Site site) const {
@@ -47,6 +47,8 @@ public:
 
   /// The bytes from `from` up to `to`. Panics unless both lie between characters.
   String slice(usize from, usize to, Site site) const;
+  /// The same, where they are known to.
+  String part(usize from, usize to) const;
 
   Char slot(usize position) const {
     const char* bytes = data() + position;
@@ -74,11 +76,15 @@ private:
   friend class StringBuilder;
   struct Buffer;
 
-  // The last byte is the tag: the length of inline text, or one of the two bits. Inline text fills
-  // the bytes before the tag and is padded with zeros.
+  // The last byte is the tag: the length of inline text, or the two bits. Inline text fills the bytes before
+  // the tag and is padded with zeros. Both bits mark a window: counted text that begins inside its buffer.
+  // Its offset stands above its length.
   struct Words {
     const char* bytes = nullptr;
     Length tail = 0;
+
+    usize length() const { return tail & (tail < window_bits ? length_mask : window_mask); }
+    usize offset() const { return tail < window_bits ? 0 : (tail >> window_shift) & window_mask; }
   };
   static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && sizeof(Words) == 16);
   static constexpr usize inline_capacity = 15;
@@ -86,13 +92,15 @@ private:
   static constexpr Length counted_bit = Length{1} << 63;
   static constexpr Length literal_bit = Length{1} << 62;
   static constexpr Length length_mask = literal_bit - 1;
+  static constexpr Length window_bits = counted_bit | literal_bit;
+  static constexpr unsigned window_shift = 31;
+  static constexpr Length window_mask = (Length{1} << window_shift) - 1;
 
   bool is_inline() const { return words_.tail < literal_bit; }
   bool is_counted() const { return (words_.tail & counted_bit) != 0; }
-  static String adopt(const char* buffer_bytes, usize length);
   static Char decode(const char* bytes);
-  static void retain(const char* buffer_bytes) noexcept;
-  static void release(const char* buffer_bytes) noexcept;
+  static void retain(Words words) noexcept;
+  static void release(Words words) noexcept;
 
   Words words_;
 };
