@@ -22,6 +22,21 @@ bool is_promoted(Type type) {
   return type->is(TypeKind::boolean) || (type->is(TypeKind::integer) && sema::bit_width(type->scalar) < 32);
 }
 
+constexpr unsigned most_recomputed_statements = 64;
+
+/// The C++ compiler can work out a constant, unless that takes calls, loops or many other constants.
+bool is_cheap_to_recompute(const ir::Function& constant, unsigned& budget) {
+  return !constant.body ||
+         std::ranges::all_of(constant.body->statements, [&](const ir::Statement* statement) {
+           const ir::Value* computed = value_of(*statement);
+           if (budget == 0 || !parts_of(*statement).blocks.empty() || (computed && is_call(*computed)))
+             return false;
+           --budget;
+           return !computed || computed->operation != Operation::global ||
+                  is_cheap_to_recompute(*computed->callee.function, budget);
+         });
+}
+
 Expression cast(const std::string& type, const std::string& value) {
   return {fmt::format("static_cast<{}>({})", type, value)};
 }
@@ -180,15 +195,11 @@ Expression Values::view(const ir::Value& value) {
 Expression Values::global(const ir::Value& value) {
   const ir::Function& function = *value.callee.function;
   if (!function.body) return intrinsic(value, &sema::Attributes::cpp);
-  if (value.operation == Operation::global && is_empty(subject_.type(value.type))) return unit_value;
   const std::string name = subject_.instance_of(value.callee).qualified_name();
   if (value.operation == Operation::context)
     return {fmt::format("rt::context_or({}, {})", subject_.unit.context_key(function), name)};
-  // The C++ compiler can work out a number, unless that takes calls or loops.
-  const bool is_simple = std::ranges::all_of(function.body->statements, [](const ir::Statement* statement) {
-    const ir::Value* computed = value_of(*statement);
-    return parts_of(*statement).blocks.empty() && (computed == nullptr || !is_call(*computed));
-  });
+  unsigned budget = most_recomputed_statements;
+  const bool is_simple = is_cheap_to_recompute(function, budget);
   return {is_simple && subject_.type(value.type)->is_scalar() ? name + "()" : "rt::constant<" + name + ">()"};
 }
 

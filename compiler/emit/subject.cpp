@@ -40,7 +40,7 @@ CallShape Subject::shape_of(const ir::Value& call) const {
   std::vector<Type> open;
   for (const Type member : sema::members(call.effects->errors()))
     (call.effects->passes_on(member) ? open : own).push_back(member);
-  shape.yields_result = !own.empty();
+  shape.yields_result = call.type != call.success;
   const std::vector<Type> kept = sema::members(type(unit.types.errors(own)));
   for (const Type member : sema::members(type(unit.types.errors(open))))
     if (std::ranges::find(kept, member) == kept.end()) shape.propagated.push_back(member);

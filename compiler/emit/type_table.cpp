@@ -17,6 +17,10 @@ constexpr std::array<std::string_view, 11> protocol_members = {
     "clone",    "clone_from", "compare", "drop_fields", "equals", "hash",
     "identity", "show",       "tag",     "type_name",   "visit"};
 
+/// The other members that generated code or the runtime spells: those of `rt::Union`, an event's own field,
+/// and the fields of `Json`.
+constexpr std::array<std::string_view, 6> spelled_members = {"as", "fields", "index",
+                                                             "is", "items",  "source"};
 /// The inner names of converters, and of the code that `main` and the exported functions start with.
 constexpr std::array<std::string_view, 14> entry_names = {
     "Bridge", "Outcome", "arguments", "as",   "copy", "error", "failure",
@@ -34,6 +38,7 @@ TypeTable::TypeTable(mono::Program& program, GlobalNames& names, Dependencies& d
   for (const std::string_view member : protocol_members) names.note_inner(std::string(member));
   for (const std::string_view name : operation_locals) names.note_inner(std::string(name));
   for (const std::string_view name : entry_names) names.note_inner(std::string(name));
+  for (const std::string_view name : spelled_members) names.note_inner(std::string(name));
   for (const mono::Struct* each : program.structs.all) definitions_[each].name = names.claim_type(each->name);
   for (const mono::Struct* each : program.structs.all) {
     Definition& definition = definitions_[each];

@@ -185,14 +185,16 @@ void Builder::pass(Operands operands, Span span) {
   };
   const bool may_overlap = operands.size() > 1 && std::ranges::any_of(operands, can_break) &&
                            std::ranges::any_of(operands, can_lend);
+  bool changes = false;
   // Copies are made before any loan begins.
   for (const bool plain : {true, false}) {
     for (const Operand& operand : operands) {
       if (is_plain(operand) != plain) continue;
-      use(operand);
+      changes |= reach(operand);
       if (may_overlap) gather(operands_, operand);
     }
   }
+  if (changes) read_trials_again(span);
   if (!std::exchange(has_value_, false)) return;
   access(Access::read, operands_, span);
   emit(Action::clear, operands_);
@@ -204,7 +206,17 @@ bool Builder::is_whole_move(const Operand& operand) const {
 }
 
 void Builder::use(const Operand& operand) {
-  if (operand.use == Use::constant) return;
+  if (reach(operand)) read_trials_again(operand.span);
+}
+
+/// A copy would have been made before the statement changed anything. A reference is read at any time.
+void Builder::read_trials_again(Span span) {
+  for (const SlotId earlier : tried_) access(Access::read, earlier, span);
+}
+
+/// Accesses the operand's place, and tells whether that may change it.
+bool Builder::reach(const Operand& operand) {
+  if (operand.use == Use::constant) return false;
   const ir::Place& place = operand.place;
   read_keys(place);
   if (operand.loan != ir::no_local) access(Access::read, operand.loan, operand.span);
@@ -218,10 +230,8 @@ void Builder::use(const Operand& operand) {
   else if (operand.use == Use::move)
     misuse_.moved_from_borrow(operand, referent(place).root);
   access(how, place.local, operand.span, place.steps, how == Access::read ? held_in_ : none);
-  // A copy would have been made before the statement changed anything. A reference is read at any time.
   if (is_on_trial(place.local)) tried_.push_back(place.local);
-  if (how == Access::read) return;
-  for (const SlotId earlier : tried_) access(Access::read, earlier, operand.span);
+  return how != Access::read;
 }
 
 /// Uses an operand that goes out of the function's hands.

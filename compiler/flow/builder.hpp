@@ -153,6 +153,8 @@ private:
   void check_arguments(ir::Type function, Operands arguments);
   void pass(Operands operands, Span span);
   void use(const ir::Operand& operand);
+  bool reach(const ir::Operand& operand);
+  void read_trials_again(Span span);
   void begin_trial(ir::LocalId reference);
   [[nodiscard]] bool is_on_trial(SlotId id) const { return id < trials_.size() && trials_[id]; }
   void give(const ir::Operand& operand);

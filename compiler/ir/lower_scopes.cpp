@@ -201,9 +201,13 @@ void Lowerer::await(const sema::Variable& variable, Span span) {
 LocalId Lowerer::daemon(const sema::Daemon& daemon) {
   auto& result = make<Daemon>(daemon.span);
   result.policy = daemon.policy;
+  result.policy_arguments.resize(daemon.policy_arguments.size());
+  std::vector<std::pair<Expression*, Operand*>> options;
   for (const sema::Expression* each : daemon.policy_arguments)
-    result.policy_arguments.push_back(snapshot(*each));
-  if (daemon.name) result.name = snapshot(*daemon.name);
+    options.emplace_back(each, &result.policy_arguments[options.size()]);
+  if (daemon.name) options.emplace_back(daemon.name, &result.name.emplace());
+  std::ranges::sort(options, {}, [](const auto& option) { return option.first->span.begin; });
+  for (const auto& [written, operand] : options) *operand = snapshot(*written);
   result.arguments = captures(*daemon.body);
   result.callee = lift(*daemon.body, Origin::task);
   result.destination = declare(new_local(type_of(daemon), daemon.span));

@@ -132,7 +132,7 @@ enum class Operation : std::uint8_t {
 /// Calls are the only values that can suspend or fail. `effects` decides:
 /// - with `suspend` or an effect parameter, the call may unwind, unless the callee has `@no_unwind`;
 /// - the errors that `effects` `passes_on` are propagated as by `check`;
-/// - if there are other errors, `type` is `Result<success, those errors>`, else it is `success`.
+/// - `type` is `success`, or `Result<success, the other errors>`. Inference may have left those empty.
 struct Value {
   Operation operation = Operation::use;
   BinaryOperator op = BinaryOperator::add;

@@ -50,8 +50,7 @@ void Calls::infer_error_arguments(const std::vector<std::pair<Operation*, Type>>
     const auto open = std::ranges::find_if(listed, is_open);
     if (open == listed.end()) continue;
     Type given = type_of(adapter->operands[0])->effects();
-    found[*open].push_back(
-        types_.without(types_.without(given->errors(), types_.passed_on_errors(given)), named));
+    found[*open].push_back(types_.without(given->errors(), named));
   }
   for (const auto& [open, parts] : found)
     if (Type errors = types_.errors(parts); !errors->is_empty_set()) unifier_.unify(open, errors, call.span);

@@ -53,15 +53,23 @@ template <class T> View<T> without_last(View<T> elements, usize count) {
   return {elements.data(), elements.len() - count};
 }
 
+/// A generated function whose result is `Unit` returns nothing.
+template <class T> auto result_of(T (*compute)()) {
+  if constexpr (std::is_void_v<T>)
+    return compute(), Unit{};
+  else
+    return compute();
+}
+
 /// A constant, computed at its first use. It is never destroyed: a task may outlast `main`'s return.
 template <auto compute> const auto& constant() {
-  static const auto* const value = new auto(compute());
+  static const auto* const value = new auto(result_of(compute));
   return *value;
 }
 
-template <class T> T context_or(const ContextKey<T>& key, T (*default_value)()) {
+template <class T, class Default> T context_or(const ContextKey<T>& key, Default (*default_value)()) {
   Maybe<T> bound = context_get(key);
-  return bound.is_some() ? std::move(bound.value) : default_value();
+  return bound.is_some() ? std::move(bound.value) : result_of(default_value);
 }
 
 /// Leaves a function that fails but does not suspend, where a panic is an exception.
