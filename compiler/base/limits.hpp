@@ -4,6 +4,7 @@
 // them.
 
 #include <cstddef>
+#include <cstdint>
 
 namespace collet::limits {
 
@@ -15,6 +16,8 @@ inline constexpr std::size_t program_bytes = std::size_t{1} << 30U;
 inline constexpr unsigned nesting = 256;
 /// Links in a chain such as `a + b + …`, `a.f().g()…` or `else if …`, with those of the chains inside it.
 inline constexpr unsigned chain_links = 10'000;
+/// Fields and elements in one place, such as `a.b[i].c…`, which becomes one C++ expression.
+inline constexpr unsigned place_steps = 2'000;
 /// Syntax errors reported for one file.
 inline constexpr unsigned syntax_errors = 100;
 /// Errors that get a "did you mean", a call chain and the like. The later ones are reported without.
@@ -35,6 +38,8 @@ inline constexpr std::size_t exhaustiveness_steps = 5'000'000;
 inline constexpr int held_returns = 100;
 /// Parts of a type in which the arguments of a generic have been filled in.
 inline constexpr unsigned instance_type_size = 10'000;
+/// Bytes in a value of such a type. Far beyond it, C++ compilers refuse the type.
+inline constexpr std::uint64_t instance_value_bytes = std::uint64_t{1} << 40U;
 /// Copies of generic functions in one program, and likewise of generic types.
 inline constexpr std::size_t instances = 100'000;
 

@@ -131,7 +131,8 @@ void Finder::need_comparison(ir::BinaryOperator op, Type written) {
 void Finder::use_context(const ir::Function* variable) {
   if (variable == nullptr) return;
   program_.context_keys.add(variable).first.variable = variable;
-  use(variable->result);
+  // Its value knows how to show itself in a log line, wherever it was made.
+  need(operation::show, variable->result);
 }
 
 void Finder::visit(const ir::Block& block) {
@@ -240,7 +241,7 @@ void Finder::visit(const ir::Fail& exit) {
 
 void Finder::visit(const ir::ContextBinding& binding) {
   use_context(binding.variable);
-  need(operation::show, binding.variable != nullptr ? binding.variable->result : binding.value.type);
+  if (binding.variable == nullptr) need(operation::show, binding.value.type);
 }
 
 } // namespace

@@ -29,6 +29,8 @@ bool TypeSearch::is_within_limits(Type type, Span use) {
   std::string problem;
   if (type->size > limits::instance_type_size)
     problem = fmt::format("a type that this needs grows to more than {} parts", limits::instance_type_size);
+  else if (sizes_.of(type) > limits::instance_value_bytes)
+    problem = "a value that this needs would take more than 1 TiB";
   else if (!type->arguments.empty() && is_generated(type) && ++generic_structs_ > limits::instances)
     problem = fmt::format("the program needs more than {} copies of generic types", limits::instances);
   else

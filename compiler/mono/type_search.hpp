@@ -2,6 +2,7 @@
 
 #include "base/diagnostic.hpp"
 #include "mono/shapes.hpp"
+#include "sema/value_sizes.hpp"
 
 namespace collet::mono {
 
@@ -25,6 +26,7 @@ private:
 
   sema::Program& program_;
   Diagnostics& diagnostics_;
+  sema::ValueSizes sizes_{program_.types};
   std::vector<bool> is_seen_; ///< by type id
   std::vector<Type> found_;
   std::size_t generic_structs_ = 0;

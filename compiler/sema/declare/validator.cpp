@@ -115,7 +115,7 @@ bool Validator::validate_parts(Type type, Span span) {
     if (!validate_parts(argument, span)) return false;
   }
   if (!validate_arguments(type, span)) return false;
-  if (byte_size(type) > limits::value_bytes) {
+  if (sizes_.of(type) > limits::value_bytes) {
     error("limit-exceeded", span, "a value of `{}` would take more than {} MiB", *type,
           limits::value_bytes >> 20U)
         .help("keep large data in a `Vec`");
@@ -229,27 +229,6 @@ bool Validator::satisfies(Type type, unsigned bounds) {
     entry->second = (!wants(bound::ordered) || types_.all_parts(type, is_ordered)) &&
                     (!wants(bound::plain) || types_.all_parts(type, is_plain));
   return entry->second;
-}
-
-/// A lower bound, which saturates just past the limit.
-std::uint64_t Validator::byte_size(Type type) {
-  constexpr std::uint64_t too_large = limits::value_bytes + 1;
-  if (type->is_number()) return bit_width(type->scalar) / 8;
-  const TypeDeclaration* declaration = type->declaration;
-  const bool is_compound =
-      declaration ? declaration->form != TypeForm::intrinsic && !declaration->attributes.indirect
-                  : type->is(TypeKind::tuple) || type->is(TypeKind::record) || type->is(TypeKind::array);
-  if (!is_compound) return type->is_scalar() ? 1 : sizeof(void*);
-  if (const auto known = byte_sizes_.find(type); known != byte_sizes_.end()) return known->second;
-  std::uint64_t size = 1;
-  if (type->is(TypeKind::array)) size = std::min(type->number, too_large) * byte_size(type->arguments[0]);
-  for (std::size_t variant = 0; variant < (declaration ? declaration->variants.size() : 1); ++variant) {
-    std::uint64_t sum = 0;
-    for (std::size_t i = 0; i < Types::field_count(type, variant); ++i)
-      sum += byte_size(types_.field(type, variant, i).type);
-    size = std::max(size, sum);
-  }
-  return byte_sizes_[type] = std::min(size, too_large);
 }
 
 } // namespace collet::sema

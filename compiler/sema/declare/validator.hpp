@@ -4,6 +4,7 @@
 
 #include "sema/program.hpp"
 #include "sema/reporter.hpp"
+#include "sema/value_sizes.hpp"
 #include <llvm/ADT/DenseSet.h>
 
 namespace collet::sema {
@@ -30,13 +31,12 @@ public:
 
 private:
   bool validate_arguments(Type type, Span span);
-  std::uint64_t byte_size(Type type);
   bool validate_stored(Type type, Span span, std::string_view place);
 
   Types& types_;
   const Prelude& prelude_;
   llvm::DenseSet<Type> well_formed_;
-  llvm::DenseMap<Type, std::uint64_t> byte_sizes_;
+  ValueSizes sizes_{types_};
   llvm::DenseMap<std::pair<Type, unsigned>, bool> satisfied_; ///< the bounds that take a walk
   llvm::DenseMap<Type, bool> linear_sets_;
 };

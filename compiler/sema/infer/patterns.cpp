@@ -89,6 +89,8 @@ Pattern* Patterns::binding_pattern(syntax::Name name, Type type, PatternContext&
       shared != context.earlier.end()) {
     result->variable = *shared;
     program_.occurrences.add(name.span, SymbolKind::variable, (*shared)->span);
+    // What one alternative can only borrow, the others borrow too.
+    if (context.borrows) (*shared)->mode = Mode::borrow;
     (*shared)->type = unifier_.join((*shared)->type, type);
     if (!unifier_.fits(type, (*shared)->type, name.span))
       conversions_.mismatch(make<Invalid>(name.span, type), (*shared)->type);

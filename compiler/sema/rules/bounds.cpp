@@ -1,4 +1,7 @@
 #include "sema/rules/bounds.hpp"
+
+#include "base/limits.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -107,6 +110,24 @@ void blame(Review& review, Type type) {
 void check_type(Review& review, Type type, Span span, Position position) {
   if (type->is_scalar() || type->has_invalid || is_blamed(review, type)) return;
   if (!review.validator.validate(type, span, position)) blame(review, type);
+}
+
+void check_place_length(Review& review, const Expression& place) {
+  unsigned steps = 0;
+  for (const Expression* part = &place; steps <= limits::place_steps + 1; ++steps) {
+    if (const auto* field = part->get<FieldUse>())
+      part = field->base;
+    else if (const auto* element = part->get<Element>())
+      part = element->base;
+    else
+      break;
+  }
+  // The longer places that contain this one say nothing more.
+  if (steps == limits::place_steps + 1)
+    review
+        .error("limit-exceeded", place.span, "this goes through more than {} fields and elements",
+               limits::place_steps)
+        .help("reach it in a loop, or in steps");
 }
 
 void check_literal(Review& review, const Literal& literal) {

@@ -10,6 +10,8 @@ bool is_blamed(const Review& review, Type type);
 void blame(Review& review, Type type);
 /// Whether a value of the type may be in that position.
 void check_type(Review& review, Type type, Span span, Position position);
+/// Of a field or an element.
+void check_place_length(Review& review, const Expression& place);
 void check_literal(Review& review, const Literal& literal);
 /// `left op right`, which is of type `whole`; also for `op=`.
 void check_operator(Review& review, BinaryOperator op, Type left, Type right, Type whole, Span span);

@@ -33,9 +33,11 @@ bool require_writable(Review& review, const Variable& variable, Span span) {
     return false;
   }
   if (variable.captured_by) return require_writable(review, *variable.source, span);
-  if (variable.is_variable || variable.mode == Mode::inout) return true;
-  if (variable.type->has_invalid) return false;
   const bool is_borrowed = variable.mode == Mode::borrow;
+  // A `var` pattern over a view copies what it can, and only borrows the rest.
+  const bool is_own = !is_borrowed || review.types.is_copy(variable.type);
+  if ((variable.is_variable && is_own) || variable.mode == Mode::inout) return true;
+  if (variable.type->has_invalid) return false;
   Diagnostic& diagnostic = review.error("not-mutable", span, "`{}` cannot be changed", variable.name);
   diagnostic.label(variable.span, is_borrowed             ? "it is only borrowed"
                                   : variable.is_parameter ? "a parameter is `const`"

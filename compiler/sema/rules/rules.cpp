@@ -74,8 +74,11 @@ private:
         results_.unread.erase(expression.as<VariableUse>().variable);
       return;
     case Kind::invalid: return for_each_child(expression, [&](Expression*& child) { read(*child, around); });
-    case Kind::field: return read(*expression.as<FieldUse>().base, around);
+    case Kind::field:
+      check_place_length(review_, expression);
+      return read(*expression.as<FieldUse>().base, around);
     case Kind::element:
+      check_place_length(review_, expression);
       for_each_child(expression, [&](Expression*& child) { read(*child, around); });
       return check_unsafe_element(review_, expression.as<Element>(), around);
     case Kind::operation: return operation(expression.as<Operation>(), around);
