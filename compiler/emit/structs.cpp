@@ -162,7 +162,8 @@ public:
       code_.open("struct " + record.name);
       if (is_union) code_.line("static constexpr unsigned tag = {};", variants.size());
       for (const Member& member : record.members)
-        code_.line("{} {}{{}};", unit_.table.spell(member.field.type), member.name);
+        code_.line("{} {}{};", unit_.table.spell(member.field.type), member.name,
+                   sets_itself_up(member.field.type) ? "" : "{}");
       OperationWriter(definition, record, variants.size(), code_).write();
       if (!is_union) write_drop(definition);
       code_.close(";");
@@ -178,6 +179,12 @@ public:
   }
 
 private:
+  /// Such a member needs no `{}`, and Clang's time would double with each level that has one.
+  [[nodiscard]] bool sets_itself_up(Type type) const {
+    return mono::is_generated(type) || type->is(TypeKind::tuple) || type->is(TypeKind::array) ||
+           type->is(unit_.prelude.maybe) || type->is(unit_.prelude.result);
+  }
+
   void write_drop(const mono::Struct& definition) {
     if (definition.has_drop)
       code_.line("void drop_fields() {{ this->~{}(); }}", unit_.table.spell(definition.type));

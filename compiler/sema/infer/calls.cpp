@@ -35,6 +35,28 @@ std::vector<Type> written_arguments(const Function& function, const Meaning& cal
   return arguments;
 }
 
+bool mentions(Type type, Type parameter) {
+  return type == parameter || (type->has_parameter && std::ranges::any_of(type->arguments, [&](Type part) {
+                                 return mentions(part, parameter);
+                               }));
+}
+
+/// Whether the result is a type parameter that no argument needs to know, but for closures that write it out.
+bool is_decided_by_closure(const Function& function, const CallSite& site) {
+  bool is_written = false;
+  for (std::size_t i = 0; i < site.given.size() && function.result->is(TypeKind::parameter); ++i) {
+    const Type declared = function.parameters[i].type;
+    if (!mentions(declared, function.result)) continue;
+    const auto* closure = site.given[i].written ? site.given[i].written->get<syntax::Closure>() : nullptr;
+    is_written = closure && closure->signature.result && declared->is(TypeKind::function) &&
+                 declared->result() == function.result &&
+                 std::ranges::none_of(declared->parameters(),
+                                      [&](Type each) { return mentions(each, function.result); });
+    if (!is_written) break;
+  }
+  return is_written;
+}
+
 /// What the overloads say about an argument before one is chosen: the type that they all want or, for
 /// `null`, a pointer that one of them does.
 Type overload_hint(const std::vector<Function*>& functions, const CallSite& site, std::size_t position) {
@@ -318,19 +340,9 @@ Type Calls::expected_success(const Function& function, const CallSite& site) {
   const bool is_result = function.result->is(prelude_.result);
   // The success may then be the very `Result` that `check` unwraps.
   if (site.is_checked && !can_fail && (is_result || function.result->is(TypeKind::parameter))) return nullptr;
-  // With an effect parameter, the expected `Result` may be the call's outcome or the value of a closure.
-  const auto is_closures_value = [&] {
-    for (std::size_t i = 0; i < site.given.size(); ++i) {
-      const Type declared = function.parameters[i].type;
-      const auto* closure = site.given[i].written ? site.given[i].written->get<syntax::Closure>() : nullptr;
-      if (closure && closure->signature.result && declared->is(TypeKind::function) &&
-          declared->result() == function.result && resolve(*closure->signature.result)->is(prelude_.result))
-        return !site.hint->arguments[0]->is(prelude_.result) && !is_open(site.hint->arguments[0]);
-    }
-    return false;
-  };
-  const bool is_unwrapped =
-      site.hint->is(prelude_.result) && (site.is_checked || (can_fail && !is_result && !is_closures_value()));
+  const bool is_unwrapped = site.hint->is(prelude_.result) && (site.is_checked || (can_fail && !is_result));
+  // The expected `Result` may be the call's outcome or the closure's own value, and the closure knows which.
+  if (is_unwrapped && is_decided_by_closure(function, site)) return nullptr;
   Type hint = is_unwrapped ? site.hint->arguments[0] : site.hint;
   // An open type takes whatever the call yields, unless it is a body's result: the body then has the call's
   // outcome as its own.

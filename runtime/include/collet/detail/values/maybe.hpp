@@ -11,7 +11,8 @@ template <class T> inline constexpr bool is_box<Box<T>> = true;
 template <class T> struct Maybe {
   struct NoFlag {};
 
-  T value{};
+  // Not `{}`, for which Clang takes twice as long with each level of nesting.
+  T value = T();
   /// A box is None when it is empty, which keeps the nodes of trees and lists small.
   [[no_unique_address]] std::conditional_t<is_box<T>, NoFlag, bool> present{};
 

@@ -9,8 +9,8 @@ template <class T, class E = Error> struct Result {
   struct NoFlag {};
   static constexpr bool holds_error = std::is_same_v<E, Error>;
 
-  T value{};
-  E error{};
+  T value = T();
+  E error = E();
   /// An `Error` tells by itself whether it is there.
   [[no_unique_address]] std::conditional_t<holds_error, NoFlag, bool> failed{};
 

@@ -25,7 +25,7 @@ template <class... Items> struct Tuple;
 #define COLLET_PARAMETER_AND(position) class Item##position,
 #define COLLET_ARGUMENT(position) Item##position
 #define COLLET_ARGUMENT_AND(position) Item##position,
-#define COLLET_FIELD(position) Item##position item##position{};
+#define COLLET_FIELD(position) Item##position item##position = Item##position();
 #define COLLET_VISIT(position) visitor.field(nullptr, self.item##position...);
 
 #define COLLET_TUPLE(items)                                                                                  \
