@@ -67,7 +67,7 @@ void Worker::take_turn(Job& task) {
 }
 
 void Worker::end_turn(Job& task) {
-  if (is_blocking()) [[unlikely]]
+  if (blocking_) [[unlikely]]
     end_blocking();
   if (finished) end_job(task);
 }
@@ -167,6 +167,7 @@ void Worker::push(Job& ready) {
 }
 
 void Worker::begin_blocking(Site site) {
+  blocking_ = true;
   blocked_site_.store(site, Order::relaxed);
   blocked_task_.store(job, Order::release);
   if (scheduler.kind() != SchedulerKind::threads) return;
@@ -175,6 +176,7 @@ void Worker::begin_blocking(Site site) {
 }
 
 void Worker::end_blocking() {
+  blocking_ = false;
   blocked_task_.store(nullptr, Order::relaxed);
   if (scheduler.kind() == SchedulerKind::threads) scheduler.crew().return_from_blocked();
 }

@@ -31,7 +31,7 @@ public:
 
   void begin_blocking(Site site);
   void end_blocking();
-  bool is_blocking() const { return blocked_task() != nullptr; }
+  bool is_blocking() const { return blocking_; }
   /// The task that is in a `Blocking` stretch, and where. Other threads may ask, for a report.
   const Job* blocked_task() const { return blocked_task_.load(Order::acquire); }
   Site blocked_site() const { return blocked_site_.load(Order::relaxed); }
@@ -93,8 +93,7 @@ private:
   AtomicCell<u64> entered_when_idle_;
   Job* next_ = nullptr;
   bool idle_ = true;
-  AtomicCell<const Job*> blocked_task_;
-  AtomicCell<Site> blocked_site_;
+  bool blocking_ = false;
   i64 slice_start_ = 0;
   /// Switches until the next look at the clock, and between two looks.
   u32 switches_to_look_ = 1;
@@ -110,6 +109,8 @@ private:
   u64 progress_of_others_ = 0;
   StealPolicy thief_;
   LoadEstimate load_;
+  AtomicCell<const Job*> blocked_task_;
+  AtomicCell<Site> blocked_site_;
 };
 
 inline Worker* current_worker_if_any() { return static_cast<Worker*>(this_executor); }
