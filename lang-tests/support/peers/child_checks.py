@@ -32,6 +32,15 @@ def no_descendant_outlives_it(program: str) -> None:
         await_end_of(grandchild)
 
 
+def that_holds_from_the_first_instant_and_with_few_descriptors(program: str) -> None:
+    family = "sleep 600 & echo $! > id; kill -KILL $PPID; wait"
+    only_child = "echo $$ > id; kill -KILL $PPID; exec sleep 600"
+    for limit, script in [(1000, family)] * 20 + [(20, only_child)]:
+        limited = f'ulimit -n {limit}; exec "$0" run sh -c "$1"'
+        expect(subprocess.run(["sh", "-c", limited, program, script], timeout=TIME_LIMIT).returncode, -signal.SIGKILL)
+        await_end_of(Path("id").read_text().strip())
+
+
 def a_finished_child_may_leave_a_daemon(program: str) -> None:
     output_of(program, "run", "sh", "-c", "exec > /dev/null 2>&1; cat fifo &")
     output_of("sh", "-c", "echo this needs a reader > fifo")
@@ -70,6 +79,9 @@ def a_child_that_wants_the_terminal_is_reported(program: str) -> None:
 
 def children_get_the_right_surroundings(program: str) -> None:
     expect(output_of("env", "--ignore-signal=CHLD", program, "run", "echo", "reaped"), b"reaped\n")
+    ignoring = ["env", "--default-signal", "--ignore-signal=HUP,PIPE,TERM", "--block-signal=USR1"]
+    status = output_of(*ignoring, program, "run", "cat", "/proc/self/status").decode()
+    expect_in("SigBlk:\t0000000000000000\nSigIgn:\t0000000000000001", status)
     expect(output_of(program, "run-in", "sub/.", "printenv", "PWD").decode(), f"{Path('sub').resolve()}\n")
     expect(output_of("env", "COLLET_TRACE=trace.json", program, "run", "sh", "-c", "echo $COLLET_TRACE"), b"\n")
 
@@ -87,6 +99,7 @@ def two_programs_do_not_share_a_trace(program: str) -> None:
 def main(program: str) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     no_descendant_outlives_it(program)
+    that_holds_from_the_first_instant_and_with_few_descriptors(program)
     a_finished_child_may_leave_a_daemon(program)
     a_crash_returns_the_tokens(program)
     a_child_that_wants_the_terminal_is_reported(program)

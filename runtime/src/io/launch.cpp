@@ -3,13 +3,12 @@
 #include "collet/detail/io/console.hpp"
 #include "io/attempt.hpp"
 #include "io/jobserver.hpp"
+#include "io/spawn.hpp"
 #include "values/system_text.hpp"
 
 #include <algorithm>
-#include <csignal>
 #include <fcntl.h>
 #include <filesystem>
-#include <spawn.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -61,14 +60,6 @@ Words environment_of(const Command& command, const Jobserver& jobserver) {
   return environment;
 }
 
-std::vector<char*> pointers_to(Words& words) {
-  std::vector<char*> pointers;
-  pointers.reserve(words.size() + 1);
-  for (std::string& word : words) pointers.push_back(word.data());
-  pointers.push_back(nullptr);
-  return pointers;
-}
-
 /// The input is a file in memory. Unlike a pipe it needs no feeding, so it cannot stall or raise SIGPIPE.
 int open_input(View<const u8> bytes, Descriptor& input) {
   input = Descriptor(bytes.len() == 0 ? ::open("/dev/null", O_RDONLY | O_CLOEXEC)
@@ -87,48 +78,6 @@ int open_output(Descriptor& ours, Descriptor& theirs) {
   return fcntl(ours.get(), F_SETFL, O_NONBLOCK) == 0 ? 0 : errno;
 }
 
-/// The arguments of `posix_spawn`. It remembers the first step that failed.
-class SpawnPlan {
-public:
-  SpawnPlan() {
-    posix_spawn_file_actions_init(&actions_);
-    posix_spawnattr_init(&attributes_);
-    // The child gets a group of its own, no blocked signals, and the usual fate on SIGPIPE and SIGTERM.
-    sigset_t signals;
-    sigemptyset(&signals);
-    posix_spawnattr_setsigmask(&attributes_, &signals);
-    sigaddset(&signals, SIGPIPE);
-    sigaddset(&signals, SIGTERM);
-    posix_spawnattr_setsigdefault(&attributes_, &signals);
-    posix_spawnattr_setflags(&attributes_,
-                             POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
-  }
-  SpawnPlan(const SpawnPlan&) = delete;
-  SpawnPlan& operator=(const SpawnPlan&) = delete;
-  ~SpawnPlan() {
-    posix_spawn_file_actions_destroy(&actions_);
-    posix_spawnattr_destroy(&attributes_);
-  }
-
-  /// With equal numbers, it keeps the descriptor open across exec.
-  void pass(int ours, int theirs) { note(posix_spawn_file_actions_adddup2(&actions_, ours, theirs)); }
-  void enter(const std::string& directory) {
-    note(posix_spawn_file_actions_addchdir_np(&actions_, directory.c_str()));
-  }
-  void note(int error) { error_ = error_ != 0 ? error_ : error; }
-
-  int spawn(pid_t& id, Words arguments, Words environment) {
-    if (error_ != 0) return error_;
-    return posix_spawnp(&id, arguments[0].c_str(), &actions_, &attributes_, pointers_to(arguments).data(),
-                        pointers_to(environment).data());
-  }
-
-private:
-  posix_spawn_file_actions_t actions_{};
-  posix_spawnattr_t attributes_{};
-  int error_ = 0;
-};
-
 } // namespace
 
 Result<Launched> launch(const Command& command) {
@@ -140,28 +89,29 @@ Result<Launched> launch(const Command& command) {
   flush_standard_output();
 
   const Blocking blocking;
-  SpawnPlan plan;
   Launched child;
   Descriptor streams[3];
-  plan.note(open_input(view(command.input), streams[STDIN_FILENO]));
-  plan.note(open_output(child.outputs[0], streams[STDOUT_FILENO]));
-  plan.note(open_output(child.outputs[1], streams[STDERR_FILENO]));
-  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
-    plan.pass(streams[stream].get(), stream);
-  for (const int end : {jobserver.address().read, jobserver.address().write})
-    if (end >= 0) plan.pass(end, end);
-  if (command.directory.is_some()) plan.enter(to_system_text(command.directory.value));
+  int error = open_input(view(command.input), streams[STDIN_FILENO]);
+  if (error == 0) error = open_output(child.outputs[0], streams[STDOUT_FILENO]);
+  if (error == 0) error = open_output(child.outputs[1], streams[STDERR_FILENO]);
+  if (error != 0) return attempt.failure(error);
 
-  Words arguments;
-  for (const String& argument : command.argv) arguments.push_back(to_system_text(argument));
-  Words environment = environment_of(command, jobserver);
+  SpawnPlan plan;
+  for (const String& argument : command.argv) plan.arguments.push_back(to_system_text(argument));
+  plan.environment = environment_of(command, jobserver);
+  if (command.directory.is_some()) plan.directory = to_system_text(command.directory.value);
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+    plan.descriptors.push_back({streams[stream].get(), stream});
+  for (const int end : {jobserver.address().read, jobserver.address().write})
+    if (end >= 0) plan.descriptors.push_back({end, end});
+
   child.lifeline = Lifeline::make();
   jobserver.count_children(1);
-  if (const int error = plan.spawn(child.id, std::move(arguments), std::move(environment))) {
+  child.id = spawn_process(plan, child.lifeline);
+  if (child.id < 0) {
     jobserver.count_children(-1);
-    return attempt.failure(error);
+    return attempt.failure(child.id);
   }
-  child.lifeline.tie(child.id);
   return Result<Launched>::ok(std::move(child));
 }
 

@@ -3,6 +3,7 @@
 #include <csignal>
 #include <fcntl.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 namespace collet::detail {
@@ -23,7 +24,7 @@ Lifeline Lifeline::make() {
 
 void Lifeline::tie(pid_t group) const {
   for (const Descriptor& end : ends_)
-    if (end) fcntl(end.get(), F_SETOWN, -group);
+    if (end) syscall(SYS_fcntl, end.get(), F_SETOWN, -group);
 }
 
 void Lifeline::release() {

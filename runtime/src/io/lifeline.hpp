@@ -15,9 +15,9 @@ public:
   Lifeline& operator=(Lifeline&&) = default;
   ~Lifeline() { release(); }
 
-  /// Call it before the child starts, so that `tie` is quick. It makes none once half of the descriptors are
-  /// in use, which the program then needs more.
+  /// It makes none once half of the descriptors are in use, since the program then needs them more.
   static Lifeline make();
+  /// The child calls it before exec. If we are gone by then, exec closes the last ends.
   void tie(pid_t group) const;
   /// Leaves the group alone.
   void release();

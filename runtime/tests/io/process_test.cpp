@@ -73,6 +73,30 @@ TEST(Process, RefusesWhatCannotRun) {
   });
 }
 
+TEST(Process, SearchesThePathAndNeverAsksAShell) {
+  const TemporaryDirectory directory;
+  const auto put = [&](const std::string& name, const char* text, mode_t mode) {
+    std::filesystem::create_directories(std::filesystem::path(directory.path(name)).parent_path());
+    std::ofstream(directory.path(name)) << text;
+    chmod(directory.path(name).c_str(), mode);
+  };
+  put("first/tool", "#!/bin/sh\necho first", S_IRUSR);
+  put("second/tool", "#!/bin/sh\necho second", S_IRWXU);
+  put("first/locked", "#!/bin/sh", S_IRUSR);
+  put("second/bare", "echo bare", S_IRWXU);
+  put("local", "#!/bin/sh\necho local", S_IRWXU);
+  const std::string earlier = std::getenv("PATH");
+  setenv("PATH", (directory.path("none:") + directory.path("first:") + directory.path("second:")).c_str(), 1);
+  std::string outcomes;
+  for (const char* name : {"tool", "local", "locked", "bare", "", "none"}) {
+    const Result<Ran> ran = run_for_result(
+        {}, [&] { return run(Command{Vec<String>::of(string_of(name))}.in_directory(directory / "")); });
+    outcomes += ran.is_ok() ? ran.value.output : kind_of(ran) + "\n";
+  }
+  setenv("PATH", earlier.c_str(), 1);
+  EXPECT_EQ(outcomes, "second\nlocal\nPermissionDenied\nOther\nNotFound\nNotFound\n");
+}
+
 TEST(Process, AChildThatFillsBothPipesDoesNotHang) {
   on_each_scheduler([]() -> Async<Unit> {
     const std::string input(1U << 20U, 'x');
