@@ -80,8 +80,9 @@ def a_child_that_wants_the_terminal_is_reported(program: str) -> None:
 def children_get_the_right_surroundings(program: str) -> None:
     expect(output_of("env", "--ignore-signal=CHLD", program, "run", "echo", "reaped"), b"reaped\n")
     ignoring = ["env", "--default-signal", "--ignore-signal=HUP,PIPE,TERM", "--block-signal=USR1"]
-    status = output_of(*ignoring, program, "run", "cat", "/proc/self/status").decode()
-    expect_in("SigBlk:\t0000000000000000\nSigIgn:\t0000000000000001", status)
+    status = output_of(*ignoring, program, "run", "grep", "^Sig[BI]", "/proc/self/status")
+    # The last digits, since C keeps two higher signals for itself.
+    expect([line[-7:] for line in status.splitlines()], [b"0000000", b"0000001"])
     expect(output_of(program, "run-in", "sub/.", "printenv", "PWD").decode(), f"{Path('sub').resolve()}\n")
     expect(output_of("env", "COLLET_TRACE=trace.json", program, "run", "sh", "-c", "echo $COLLET_TRACE"), b"\n")
 

@@ -1,4 +1,5 @@
 #include "collet/scope.hpp"
+#include "values/sanitizers.hpp"
 
 #include <gtest/gtest.h>
 
@@ -15,11 +16,8 @@ collet::Async<int> nap_and_give(int value) {
 }
 
 TEST(Fork, AChildCanUseAndDestroyARuntimeThatWasBusy) {
-#if defined(__has_feature)
-#if __has_feature(thread_sanitizer) || __has_feature(address_sanitizer)
-  GTEST_SKIP() << "the sanitizers' own locks do not survive a fork";
-#endif
-#endif
+  if (collet::detail::checks_addresses || __tsan_acquire != nullptr)
+    GTEST_SKIP() << "the sanitizers' own locks do not survive a fork";
   auto runtime = std::make_unique<collet::Runtime>(collet::RuntimeOptions{.workers = 2});
   EXPECT_EQ(collet::run(*runtime, nap_and_give(1)), 1);
   const std::jthread caller([&](const std::stop_token& stop) {
