@@ -137,6 +137,9 @@ class Concurrency(Linear):
             if self.chance(0.4):
                 lines.append(show(tree.Check(INT, call(OUTCOME, "risky", Literal(INT, self.random.randrange(4))))))
             body = self.ended(type, lines)
+        # A generic call that ends the block would fail the task, where its `Result` is meant as the task's value.
+        if body.result and type.name == "Result":
+            body.result = call(type, "given", body.result)
         captures = [Argument("value", each) for each in [*[given] * bool(given), *(each.use for each in moved)] if each]
         return tree.Spawn(UNIT if type == UNIT else OPAQUE,
                           captures + [Argument("borrow", each.use) for each in lent], body)

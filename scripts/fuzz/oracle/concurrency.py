@@ -22,7 +22,7 @@ def tail_jumps(node: Expression | None) -> Iterator[tree.Jump]:
         yield node
     elif isinstance(node, Block):
         yield from tail_jumps(node.result or (node.statements[-1] if node.statements else None))
-    elif node and not isinstance(node, (tree.For, tree.While, tree.Spawn, tree.Defer)):
+    elif node and not isinstance(node, (tree.For, tree.While, tree.Spawn, tree.Defer, tree.Let)):
         if getattr(node, "keyword", "") != "while match":
             for each in node.children():
                 body = each.body if isinstance(each, tree.Arm) else each
