@@ -1,5 +1,7 @@
 #include "ir/lowerer.hpp"
 
+#include "ir/parts.hpp"
+
 #include <algorithm>
 
 namespace collet::ir {
@@ -67,9 +69,13 @@ void Lowerer::assign(Place place, Span place_span, Value value) {
 }
 
 void Lowerer::evaluate(Value value) {
-  if (value.operation == Operation::use &&
-      (value.operands[0].use == Use::constant || value.type == types_.unit))
+  if (value.operation == Operation::use && value.operands[0].use == Use::constant) return;
+  if (value.operation == Operation::use && value.type == types_.unit) {
+    // There is nothing to read, but the way to it may panic.
+    value.operands[0].use = Use::borrow;
+    if (checked_steps(value.operands[0].place) > 0) detach(std::move(value.operands[0]));
     return;
+  }
   for (const Operand& operand : value.operands) disarm(operand);
   const Span span = value.span;
   const bool diverges = value.type == types_.never;

@@ -154,9 +154,18 @@ Expression* Parser::outcome() {
 
 bool Parser::at_map_error_operand() const {
   const TokenKind next = peek(1).kind;
-  if (next == open_paren || next == open_brace)
-    return token(after(place_ + 1)).kind == identifier && text(token(after(place_ + 1))) == "using";
-  return is_word(next) && next != word_as && next != word_else && next != word_with;
+  if (next != open_paren && next != open_brace)
+    return is_word(next) && next != word_as && next != word_else && next != word_with;
+  // It is a call of the user's own function, unless `using` follows the group, or `using (name =>` does on
+  // its line.
+  Place end = after(place_ + 1);
+  if (at_word("using", end - place_)) return true;
+  for (; !is_closer(token(end).kind) && token(end).kind != end_of_file; end = after(end)) {
+    if (at_word("map_error", end - place_) || (token(end).after_break && !continues_line(end))) break;
+    if (at_word("using", end - place_) && token(end + 1).kind == open_paren)
+      return token(end + 2).kind == identifier && token(end + 3).kind == fat_arrow;
+  }
+  return false;
 }
 
 Expression* Parser::map_error() {

@@ -121,7 +121,9 @@ class Concurrency(Linear):
 
     def spawn(self, lent: list[Variable], depth: int, type: Type, first: Lines | None = None,
               given: Name | None = None, last: Callable[[], Lines] | None = None) -> tree.Spawn:
-        movable = [each for each in self.present() if self.can_move(each) and not each.type.is_copy]
+        # To wait for a task's value is an exit, which would lose a linear capture before it.
+        movable = [each for each in self.present() if self.can_move(each) and not each.type.is_copy
+                   and not (each.is_promise and given and given.type.is_linear)]
         moved = self.random.sample(movable, min(len(movable), self.random.randrange(2)))
         for each in moved:
             each.is_gone = True
