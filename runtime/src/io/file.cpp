@@ -104,8 +104,7 @@ Result<Unit> write_file(const String& path, View<const u8> bytes) {
   return with_path("write", path, [&](const char* c_path, const Attempt& attempt) -> Result<Unit> {
     if (const std::optional<int> error = replace_file(c_path, as_text(bytes))) return attempt.outcome(*error);
     OpenFile file{path};
-    if (const int error = file.open(c_path, O_WRONLY | O_CREAT | O_TRUNC)) return attempt.failure(error);
-    if (const int error = file.write(as_text(bytes))) return attempt.failure(error);
+    if (const int error = overwrite(file, c_path, as_text(bytes))) return attempt.failure(error);
     return attempt.outcome(file.descriptor.close());
   });
 }

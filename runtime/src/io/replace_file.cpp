@@ -1,12 +1,12 @@
 // Invariant: nobody can ever open the new file who could not open the old one.
 #include "io/replace_file.hpp"
 
-#include "io/open_file.hpp"
 #include "scheduler/kernel_files.hpp"
 
 #include <atomic>
 #include <cstdio>
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/xattr.h>
 #include <unistd.h>
@@ -64,6 +64,13 @@ bool copy_access(const char* path, const struct stat& old, int file) {
          fchmod(file, old.st_mode) == 0;
 }
 
+int reserve(int file, off_t size) {
+  if (rlimit limit{}; getrlimit(RLIMIT_FSIZE, &limit) == 0 && static_cast<rlim_t>(size) > limit.rlim_cur)
+    return EFBIG;
+  const ssize_t result = system_call([&] { return fallocate(file, FALLOC_FL_KEEP_SIZE, 0, size); });
+  return result == -ENOSPC || result == -EDQUOT || result == -EFBIG ? static_cast<int>(-result) : 0;
+}
+
 } // namespace
 
 std::optional<int> replace_file(const char* path, std::string_view bytes) {
@@ -89,6 +96,18 @@ std::optional<int> replace_file(const char* path, std::string_view bytes) {
     error = errno == ENOSPC || errno == EDQUOT ? std::optional(errno) : std::nullopt;
   if (error != 0) unlink(temporary.c_str());
   return error;
+}
+
+int overwrite(OpenFile& file, const char* path, std::string_view bytes) {
+  struct stat old{};
+  // The kernel's own files have no size, and some of them heed `O_TRUNC`.
+  const bool has_content = stat(path, &old) == 0 && S_ISREG(old.st_mode) && old.st_size > 0;
+  const auto size = static_cast<off_t>(bytes.size());
+  if (const int error = file.open(path, O_WRONLY | O_CREAT | (has_content ? 0 : O_TRUNC))) return error;
+  if (!has_content) return file.write(bytes);
+  if (const int error = reserve(file.descriptor.get(), size)) return error;
+  if (const int error = file.write(bytes)) return error;
+  return static_cast<int>(-system_call([&] { return ftruncate(file.descriptor.get(), size); }));
 }
 
 } // namespace collet::detail

@@ -50,17 +50,22 @@ TEST(File, FailuresSayWhatHappened) {
 TEST(File, AFailedWriteAllKeepsTheOldContent) {
   const TemporaryDirectory directory;
   EXPECT_TRUE(write_file(directory / "a", as_bytes("old")).is_ok());
+  EXPECT_TRUE(write_file(directory / "b", as_bytes("old")).is_ok());
+  std::filesystem::create_hard_link(directory.path("b"), directory.path("hard"));
   rlimit limit{};
   getrlimit(RLIMIT_FSIZE, &limit);
   const rlimit small{10, limit.rlim_max};
   const auto handler = std::signal(SIGXFSZ, SIG_IGN);
   setrlimit(RLIMIT_FSIZE, &small);
   const Result<Unit> written = write_file(directory / "a", as_bytes("more than ten bytes"));
+  const Result<Unit> in_place = write_file(directory / "hard", as_bytes("more than ten bytes"));
   setrlimit(RLIMIT_FSIZE, &limit);
   static_cast<void>(std::signal(SIGXFSZ, handler));
   EXPECT_EQ(kind_of(written), "TooLarge");
   EXPECT_EQ(content_of(directory / "a"), "old");
-  EXPECT_EQ(read_directory(directory / "").value.len(), 1U);
+  EXPECT_EQ(kind_of(in_place), "TooLarge");
+  EXPECT_EQ(content_of(directory / "b"), "old");
+  EXPECT_EQ(read_directory(directory / "").value.len(), 3U);
 }
 
 TEST(File, WriteAllKeepsPermissionsAndLinks) {
@@ -74,8 +79,10 @@ TEST(File, WriteAllKeepsPermissionsAndLinks) {
   EXPECT_TRUE(write_file(directory / "soft", as_bytes("3")).is_ok());
   EXPECT_EQ(content_of(directory / "a"), "3");
   filesystem::create_hard_link(directory.path("a"), directory.path("hard"));
-  EXPECT_TRUE(write_file(directory / "hard", as_bytes("4")).is_ok());
-  EXPECT_EQ(content_of(directory / "a"), "4");
+  for (const char* content : {"longer", "4", ""}) {
+    EXPECT_TRUE(write_file(directory / "hard", as_bytes(content)).is_ok());
+    EXPECT_EQ(content_of(directory / "a"), content);
+  }
 }
 
 /// The owner may read and write, and one more user may read.
