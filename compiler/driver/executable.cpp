@@ -3,6 +3,7 @@
 #include "driver/depfile.hpp"
 #include "driver/environment.hpp"
 #include "driver/runtime_libraries.hpp"
+#include "driver/thin_archive.hpp"
 #include "driver/tool_failure.hpp"
 #include "driver/toolchain.hpp"
 
@@ -178,7 +179,11 @@ private:
     }
     const ProcessResult result = run_process(command + Arguments{fmt_library()}, folder);
     if (!result.succeeded()) throw link_failure(toolchain, result);
-    return take_inputs(folder, RuleWriter::linker, runtime);
+    const std::vector<std::string> listed = take_inputs(folder, RuleWriter::linker, runtime);
+    std::vector<std::string> inputs = listed;
+    for (const std::string& file : listed)
+      std::ranges::move(thin_archive_members(file), std::back_inserter(inputs));
+    return inputs;
   }
 
   [[nodiscard]] Failure link_failure(const Toolchain& toolchain, const ProcessResult& result) const {

@@ -58,7 +58,7 @@ class Expectations:
             sys.exit(f"{entry.name}: `err` needs a text, since any output holds an empty one")
         self.status = int(only("exit", r"-?\d+", "0"))
         self.runtimes = only("runtimes", r"((threads|single|sim)(\s+|$))+", "threads single sim").split()
-        self.seeds = int(only("seeds", r"\d+", "3"))
+        self.seeds = int(only("seeds", r"0*[1-9]\d*", "3"))
 
     def settings(self) -> list[dict[str, str]]:
         return [{"COLLET_RUNTIME": runtime, "COLLET_SEED": str(seed + 1)}
