@@ -42,6 +42,15 @@ bool leaves_remains(const sema::Pattern& pattern, sema::Types& types) {
 
 Lowerer::Subject Lowerer::subject(Expression& expression, bool consumes, bool has_guards) {
   const bool is_copy = types_.is_copy(type_of(expression));
+  // Rather than take a clone of the whole part apart, each name clones its own piece, which `optimise` can
+  // spare.
+  if (const auto* call = expression.get<sema::Call>(); call && call->function &&
+                                                       call->function->attributes.clones_part && consumes &&
+                                                       !has_guards && !is_copy) {
+    Place part = std::move(value(expression).operands[0].place);
+    cloned_parts_.insert(part.local);
+    return {std::move(part), false};
+  }
   if (is_copy ? has_guards || !sema::is_place(expression, types_) : consumes)
     return {{save(value(expression)), {}}, !is_copy};
   // Holding a loan keeps a guard from changing what the later arms will look at.
@@ -155,6 +164,7 @@ Value Lowerer::bound_value(const sema::Variable& variable, const Place& place, T
   const Use kind = storage_in(variable, phase) == Storage::shared ? Use::borrow
                    : types_.is_copy(own)                          ? Use::copy
                                                                   : Use::take;
+  if (kind == Use::take && cloned_parts_.contains(place.local)) return clone_of(place, own, variable.span);
   return use(refer(place, own, variable.span, kind));
 }
 

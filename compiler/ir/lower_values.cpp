@@ -181,7 +181,11 @@ Value Lowerer::call(const sema::Call& call) {
   if (!defers_.empty() && !result.effects->open().empty()) defers_.back().statement->can_fail = true;
   if (!refers_to_part(result)) return result;
   const LocalId part = define(new_local(type_of(call), call.span, Storage::shared), std::move(result));
-  Value clone = use(refer({part, {}}, type_of(call), call.span, Use::borrow));
+  return clone_of({part, {}}, type_of(call), call.span);
+}
+
+Value Lowerer::clone_of(const Place& place, Type type, Span span) {
+  Value clone = use(refer(place, type, span, Use::borrow));
   clone.operation = Operation::clone;
   return clone;
 }

@@ -188,6 +188,7 @@ private:
   Value aggregate(const sema::Operation& operation, Value result);
 
   Value call(const sema::Call& call);
+  Value clone_of(const Place& place, Type type, Span span);
   Value check(const sema::Check& check);
   Value logical(const sema::Operation& operation);
   Test test(Expression& condition);
@@ -297,6 +298,7 @@ private:
   std::unordered_map<const sema::Variable*, Awaited> awaited_;
   std::unordered_map<Expression*, LocalId> kept_; ///< where to put a value that must outlive its branch
   std::unordered_map<LocalId, std::vector<Place>> items_; ///< of each tuple that is matched but never made
+  llvm::DenseSet<LocalId> cloned_parts_; ///< subjects that refer to what a `@clones_part` call found
 };
 
 } // namespace collet::ir

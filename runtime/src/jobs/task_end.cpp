@@ -25,6 +25,9 @@ Counter counter_for(TaskState state) {
 
 Error with_spawn_site(const Error& error, const Job& job) {
   if (job.traits.internal || job.traits.detached || job.site == nullptr) return error;
+  // A chain of dependants may have no end.
+  constexpr usize most_notes = 100;
+  if (job.notes.failed_by_dependency && error.has_more_annotations_than(most_notes)) return error;
   const String name = name_of(job);
   const String task = name.is_empty() ? String("the task") : format("task \"{}\"", name);
   const char* relation = job.notes.failed_by_dependency ? "needed by" : "in";

@@ -160,6 +160,13 @@ Error Error::with_note(String note) const {
   return ErrorAnnotation::wrap(*this, {ErrorAnnotation::Kind::note, nullptr, std::move(note), {}});
 }
 
+bool Error::has_more_annotations_than(usize count) const {
+  for (const ErrorNode* node = node_; node != nullptr && node->is_annotation;
+       node = reinterpret_cast<const ErrorAnnotation*>(node)->inner.node_)
+    if (count-- == 0) return true;
+  return false;
+}
+
 Error Error::with_attached(Error failure) const {
   if (node_ == nullptr) return failure;
   if (!failure) return *this;

@@ -38,6 +38,9 @@ struct alignas(std::max_align_t) Block {
       if (used.compare_exchange_weak(before, start + bytes, std::memory_order_relaxed)) return base + start;
     }
   }
+
+  /// Gives the bytes that were used, and leaves no room for an allocation that is under way.
+  usize close() { return used.exchange(size, std::memory_order_relaxed); }
 };
 
 } // namespace
@@ -50,6 +53,8 @@ struct Region::State {
   std::mutex growth;
   /// Every block, newest first. Guarded by `growth`.
   Block* blocks = nullptr;
+  /// The bytes used in all blocks but the current one, which are closed. Guarded by `growth`.
+  usize used_before = 0;
 
   void* carve_current(usize bytes, usize alignment) const {
     Block* block = current.load(std::memory_order_acquire);
@@ -64,16 +69,15 @@ struct Region::State {
     const bool shared = needed <= block_size / 2;
     blocks = Block::make(shared ? block_size : needed, blocks);
     void* memory = blocks->carve(bytes, alignment);
-    if (shared) current.store(blocks, std::memory_order_release);
+    Block* left = shared ? current.exchange(blocks, std::memory_order_release) : blocks;
+    if (left != nullptr) used_before += left->close();
     return memory;
   }
 
   usize used() {
     const std::lock_guard lock(growth);
-    usize bytes = 0;
-    for (const Block* block = blocks; block != nullptr; block = block->previous)
-      bytes += block->used.load(std::memory_order_relaxed);
-    return bytes;
+    const Block* block = current.load(std::memory_order_relaxed);
+    return used_before + (block != nullptr ? block->used.load(std::memory_order_relaxed) : 0);
   }
 };
 

@@ -10,8 +10,8 @@
 
 namespace collet::detail {
 
-/// The header in front of counted text. Each owner reads only its own part of the bytes, and bytes
-/// before `used` never change. So whoever advances `used` from the end of its own text may write there.
+/// The header in front of counted text. Each owner reads only its own part of the bytes, and no part
+/// reaches past `used`. So whoever advances `used` from the end of its own text may write there.
 struct String::Buffer {
   std::atomic<usize> owners;
   std::atomic<usize> used;
@@ -58,9 +58,23 @@ struct String::Buffer {
     return length / factor > capacity / length * factor;
   }
 
+  /// Takes the bytes after an owner's `end`, and counts a new owner for them. A sole owner may also take back
+  /// bytes that others have left. Tasks that borrow one text may all call this, so each is counted before it
+  /// moves `used`: whoever sees `used` moved, and then only one owner, is alone.
   bool claim(usize end, usize extra) {
-    return extra <= capacity - end &&
-           used.compare_exchange_strong(end, end + extra, std::memory_order_relaxed);
+    if (extra > capacity - end) return false;
+    if (used.load(std::memory_order_acquire) != end) {
+      usize alone = 1;
+      if (!owners.compare_exchange_strong(alone, 2, std::memory_order_acquire, std::memory_order_relaxed))
+        return false;
+      used.store(end + extra, std::memory_order_release);
+      return true;
+    }
+    owners.fetch_add(1, std::memory_order_relaxed);
+    if (used.compare_exchange_strong(end, end + extra, std::memory_order_release, std::memory_order_relaxed))
+      return true;
+    owners.fetch_sub(1, std::memory_order_relaxed);
+    return false;
   }
 };
 
@@ -120,7 +134,7 @@ String concat(const String& left, const String& right) {
   const usize offset = left.words_.offset();
   if (buffer != nullptr && String::Buffer::can_name(offset, length) && buffer->claim(offset + start, extra)) {
     std::memcpy(const_cast<char*>(left.data()) + start, right.data(), extra); // NOLINT(*-const-cast): claimed
-    return buffer->share(offset, length);
+    return buffer->adopt(offset, length);
   }
 
   const auto fill = [&](char* bytes) {
@@ -132,8 +146,9 @@ String concat(const String& left, const String& right) {
     return String::from_bytes(fill(small), length);
 
   // Text that outgrew its buffer is likely to grow again. A prefix that many texts share is not.
-  const bool growing =
-      buffer != nullptr && start > extra && buffer->used.load(std::memory_order_relaxed) == offset + start;
+  const bool growing = buffer != nullptr && start > extra &&
+                       (buffer->used.load(std::memory_order_relaxed) == offset + start ||
+                        buffer->owners.load(std::memory_order_relaxed) == 1);
   const usize capacity = growing ? length + length / 2 : length;
   return String::Buffer::publish(fill(String::Buffer::resize(nullptr, capacity)), length, capacity);
 }

@@ -74,6 +74,23 @@ TEST(String, ThreadsAppendToOnePrefixWithoutSeeingEachOther) {
   }
 }
 
+TEST(String, OnlyASoleOwnerTakesBackAnEndThatWasCutOff) {
+  const std::string start(4000, 'x');
+  String whole = text_of(start + "0123456789");
+  const String front = whole.part(0, start.size());
+  EXPECT_NE(concat(front, "abc").data(), front.data());
+  EXPECT_EQ(shown(whole), start + "0123456789");
+  whole = {};
+  EXPECT_EQ(concat(front, "abc").data(), front.data());
+
+  std::vector<std::jthread> threads;
+  for (const std::string suffix : {"one", "two", "three"})
+    threads.emplace_back([&, suffix] {
+      for (int round = 0; round < 500; ++round)
+        EXPECT_TRUE(concat(front, text_of(suffix)) == text_of(start + suffix));
+    });
+}
+
 TEST(String, SlicesStayValidText) {
   const String text("añb");
   EXPECT_EQ(shown(text.slice(1, 3, here)), "ñ");

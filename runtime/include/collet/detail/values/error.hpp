@@ -108,6 +108,8 @@ public:
   [[nodiscard]] Error with_frame(const char* key, String value) const;
   [[nodiscard]] Error with_note(String note) const;
   [[nodiscard]] Error with_attached(Error failure) const;
+  /// Takes time in `count`.
+  bool has_more_annotations_than(usize count) const;
   /// This error with all the annotations of `other` as well.
   [[nodiscard]] Error with_annotations_of(const Error& other) const;
   /// Only the annotations, so that the payload can be dropped or taken apart. Null if there are none.
