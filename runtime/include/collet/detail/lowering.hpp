@@ -25,7 +25,8 @@
                       _Pragma("GCC diagnostic ignored \"-Wstringop-overflow\"")                              \
                           _Pragma("GCC diagnostic ignored \"-Wstringop-overread\"")                          \
                               _Pragma("GCC diagnostic ignored \"-Wmaybe-uninitialized\"")                    \
-                                  _Pragma("GCC diagnostic ignored \"-Wunused-function\"")
+                                  _Pragma("GCC diagnostic ignored \"-Wuse-after-free\"")                     \
+                                      _Pragma("GCC diagnostic ignored \"-Wunused-function\"")
 #endif
 
 namespace collet::detail {
