@@ -52,8 +52,7 @@ template <class Json> const Json& json_or_null(const Json* found) {
   return found != nullptr ? *found : null;
 }
 
-/// The name comes by value, or g++ warns that the result may refer to a temporary one.
-template <class Json> const Json& json_field(const Json& value, String name) {
+template <class Json> const Json& json_field(const Json& value, const String& name) {
   using Object = typename decltype(json_variants(value))::Object;
   return json_or_null(value.template is<Object>() ? value.template as<Object>().fields.find(name) : nullptr);
 }

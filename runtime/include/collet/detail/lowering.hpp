@@ -7,7 +7,8 @@
 
 // These warnings judge the Collet program, not its translation: it may compare an unsigned number with zero,
 // recurse for ever, or call a function only where control never gets. GCC also warns about paths that a
-// checked index or a union's tag rules out, and takes a union for its first member.
+// checked index or a union's tag rules out, takes a union for its first member, and takes what a
+// search found for a part of its key. Older ones do not know that last warning.
 #if defined(__clang__)
 #define COLLET_GENERATED_CODE                                                                                \
   _Pragma("clang diagnostic ignored \"-Wtautological-compare\"")                                             \
@@ -26,7 +27,9 @@
                           _Pragma("GCC diagnostic ignored \"-Wstringop-overread\"")                          \
                               _Pragma("GCC diagnostic ignored \"-Wmaybe-uninitialized\"")                    \
                                   _Pragma("GCC diagnostic ignored \"-Wuse-after-free\"")                     \
-                                      _Pragma("GCC diagnostic ignored \"-Wunused-function\"")
+                                      _Pragma("GCC diagnostic ignored \"-Wunused-function\"")                \
+                                          _Pragma("GCC diagnostic ignored \"-Wpragmas\"")                    \
+                                              _Pragma("GCC diagnostic ignored \"-Wdangling-reference\"")
 #endif
 
 namespace collet::detail {
