@@ -149,6 +149,12 @@ bool can_unwind(const Value& value) {
   return value.operation == Operation::call_value || !value.callee.function->source->attributes.no_unwind;
 }
 
+bool passes_through(const Function& function, const Place& place, sema::TypeKind kind) {
+  Type type = function.locals[place.local].type;
+  return std::ranges::any_of(place.steps,
+                             [&](const Step& step) { return std::exchange(type, step.type)->is(kind); });
+}
+
 std::size_t checked_steps(const Place& place) {
   return static_cast<std::size_t>(std::ranges::count(place.steps, StepKind::element, &Step::kind));
 }

@@ -44,6 +44,8 @@ inline bool is_call(const Value& value) {
   return value.operation == Operation::call || value.operation == Operation::call_value;
 }
 
+/// Whether a step of the place starts from a value of that kind.
+bool passes_through(const Function& function, const Place& place, sema::TypeKind kind);
 /// Whether it is a call that gives a reference into its first argument. That defines a `shared` local.
 bool refers_to_part(const Value& value);
 /// Whether it is a call that unwinds when it is cancelled, rather than give `err Cancelled` or never wait.

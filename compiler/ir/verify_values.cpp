@@ -24,12 +24,6 @@ Type ValueVerifier::type_of(const Place& place) const {
   return place.steps.empty() ? function_.locals[place.local].type : place.steps.back().type;
 }
 
-bool ValueVerifier::is_through_view(const Place& place) const {
-  Type type = function_.locals[place.local].type;
-  return std::ranges::any_of(
-      place.steps, [&](const Step& step) { return std::exchange(type, step.type)->is(TypeKind::view); });
-}
-
 /// With `is_content`, the place is a view, and its elements are meant.
 bool ValueVerifier::may_change(const Place& place, bool is_content) const {
   const Local& root = function_.locals[place.local];
@@ -59,7 +53,7 @@ void ValueVerifier::operand(const Operand& operand) {
     return require(root.storage == Storage::value && place.steps.empty(), span,
                    "only a whole local that owns its value is moved");
   case Use::take:
-    require(!is_through_view(place), span, "nothing is taken out of a view");
+    require(!passes_through(function_, place, TypeKind::view), span, "nothing is taken out of a view");
     return require(root.storage == Storage::value && root.name.empty(), span,
                    "only a temporary is taken apart");
   case Use::inout:

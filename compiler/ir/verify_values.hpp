@@ -37,7 +37,6 @@ public:
 
 private:
   [[nodiscard]] Type type_of(const Place& place) const;
-  [[nodiscard]] bool is_through_view(const Place& place) const;
   [[nodiscard]] bool may_change(const Place& place, bool is_content) const;
   void order(std::span<const Operand> operands, Span span);
 

@@ -48,10 +48,7 @@ private:
 
   /// No loan covers what a raw pointer leads to.
   [[nodiscard]] bool is_tracked(const ir::Place& place) const {
-    ir::Type type = function_.locals[place.local].type;
-    for (const ir::Step& step : place.steps)
-      if (std::exchange(type, step.type)->is(sema::TypeKind::pointer)) return false;
-    return true;
+    return !ir::passes_through(function_, place, sema::TypeKind::pointer);
   }
 
   void propose(ir::Statement& statement) {

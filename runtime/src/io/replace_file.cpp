@@ -14,6 +14,8 @@
 namespace collet::detail {
 namespace {
 
+bool is_lack_of_room(ssize_t error) { return error == ENOSPC || error == EDQUOT; }
+
 /// A descriptor, or minus the error number.
 ssize_t create_beside(std::string_view path, mode_t mode, std::string& temporary) {
   static std::atomic<u64> serial{0};
@@ -68,7 +70,7 @@ int reserve(int file, off_t size) {
   if (rlimit limit{}; getrlimit(RLIMIT_FSIZE, &limit) == 0 && static_cast<rlim_t>(size) > limit.rlim_cur)
     return EFBIG;
   const ssize_t result = system_call([&] { return fallocate(file, FALLOC_FL_KEEP_SIZE, 0, size); });
-  return result == -ENOSPC || result == -EDQUOT || result == -EFBIG ? static_cast<int>(-result) : 0;
+  return is_lack_of_room(-result) || result == -EFBIG ? static_cast<int>(-result) : 0;
 }
 
 } // namespace
@@ -82,18 +84,18 @@ std::optional<int> replace_file(const char* path, std::string_view bytes) {
   std::string temporary;
   // Setting a user's attribute needs permission to write.
   const ssize_t opened = create_beside(path, exists ? S_IWUSR : everyone_may_write, temporary);
-  if (opened == -ENOSPC || opened == -EDQUOT) return -opened;
+  if (is_lack_of_room(-opened)) return -opened;
   if (opened < 0) return std::nullopt;
   Descriptor file(static_cast<int>(opened));
   std::optional<int> error;
   errno = 0;
   if (!exists || copy_access(path, old, file.get()))
     error = write_fully(file.get(), bytes);
-  else if (errno == ENOSPC || errno == EDQUOT)
+  else if (is_lack_of_room(errno))
     error = errno;
   if (error == 0) error = file.close();
   if (error == 0 && ::rename(temporary.c_str(), path) != 0)
-    error = errno == ENOSPC || errno == EDQUOT ? std::optional(errno) : std::nullopt;
+    error = is_lack_of_room(errno) ? std::optional(errno) : std::nullopt;
   if (error != 0) unlink(temporary.c_str());
   return error;
 }
